@@ -82,7 +82,7 @@ def reorder(table: pd.DataFrame, rows: pd.Index, columns: pd.Index, name: str) -
         order.append(have.get_indexer(want))
     return table.iloc[order[0], order[1]]
 
-# %% ../nbs/api/00_checks.ipynb #f4d89c47
+# %% ../nbs/api/00_checks.ipynb #351c1c50
 def _as_number(cell: Any) -> float:
     "NaN for a missing value, and infinity for anything that is no number."
     if cell is None or cell is pd.NA:
@@ -95,7 +95,7 @@ def as_cells(table: Any, rows: pd.Index, columns: pd.Index, name: str, unknown: 
     if hasattr(table, "toarray"):
         table = table.toarray()
     if np.ma.isMaskedArray(table):
-        table = table.astype(float).filled(np.nan)
+        table = np.ma.filled(table.astype(float), np.nan)
     raw = np.asarray(table, dtype=object if isinstance(table, list | tuple) else None)
     if raw.shape != (len(rows), len(columns)):
         found = " x ".join(map(str, raw.shape)) if raw.ndim > 1 else "not a table with rows of equal length"

@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .simulation import Simulation, simulate
 
 from .observations import Observations
+from .simulation import Simulation, simulate
 
-# %% ../nbs/api/07_datasets.ipynb #e7388874
+# %% ../nbs/api/07_datasets.ipynb #91a670e6
 def paper_example() -> Observations:
     "The 3 x 6 table from the paper's introduction."
     values = [[1, 1, 1, 0, 0, 0], [1, 1, 1, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
@@ -35,7 +35,7 @@ def islands() -> Simulation:
     }  # fmt: skip
     names = {name[0]: name for name in places}
     graph = pd.DataFrame(0, list(places), list(places))
-    for a, b in ["AB", "AC", "BD", "CE", "CF", "DG", "EG", "FH", "GI", "GJ", "HK", "JL", "KL"]:
+    for a, b in zip("AABCCDEFGGHJK", "BCDEFGGHIJKLL", strict=True):
         graph.loc[names[a], names[b]] = 1
     data = simulate(signals=150, graph=graph, alpha=0.7, extra_initiators=0.1, seed=0)
     data.signals = data.initiators.columns = pd.Index([f"species {u}" for u in range(1, 151)])

@@ -76,7 +76,7 @@ def _initiator_costs(data: Observations, given: Given) -> tuple[Array, Array]:
     )
     return costs, weights * np.exp(density)
 
-# %% ../nbs/api/05_exact.ipynb #fd2b7953
+# %% ../nbs/api/05_exact.ipynb #8c8a4345
 class Exact(NamedTuple):
     "Posterior means. `reach` is the chance of a 1, which predicts the unknown cells."
 
@@ -88,7 +88,7 @@ class Exact(NamedTuple):
 
 def enumerate_posterior(data: Observations, given: Given) -> Exact:
     graphs = subsets(given.allowed) if given.graph is None else given.graph[None]
-    distance, seen = _all_distances(graphs), np.flatnonzero(data._ones.any(axis=0))
+    distance, seen = _all_distances(graphs), np.flatnonzero(data._ones.any(axis=0)).tolist()
     costs, cost_weights = _initiator_costs(data, given)
     prior = _graph_prior(graphs, given)[:, None] * cost_weights
     by_graph, by_cell, alpha_sum = np.zeros(len(graphs)), np.zeros((2, *data._first.shape)), 0.0

@@ -35,7 +35,7 @@ def log_likelihood(data: Observations, graph: Array, initiators: Array, alpha: f
             total += zero[(first > step) & ~unknown].sum() + one[first == step].sum()
     return float(total)
 
-# %% ../nbs/api/04_likelihood.ipynb #f1ef7238
+# %% ../nbs/api/04_likelihood.ipynb #f219345c
 def log_posterior(
     data: Any,  # `Observations`, or values for them
     graph: Any,  # n x n links, from row to column: an array, a DataFrame or a networkx graph
@@ -45,7 +45,7 @@ def log_posterior(
     link_cost: float = 2,  # the paper's c1
     initiator_cost: float = 9,  # the paper's c2
 ) -> float:
-    "The log of the unnormalised posterior; minus infinity if these links and initiators cannot give the data."
+    "The log of the unnormalised posterior; minus infinity if the data cannot arise that way."
     data = as_observations(data)
     links, alpha = as_graph(graph, data.entities), check_alpha(alpha)
     costs = check_cost(link_cost, "link_cost"), check_cost(initiator_cost, "initiator_cost")

@@ -62,7 +62,7 @@ def _first_steps(
 def _preview(labels: pd.Index, most: int = 4) -> str:
     return ", ".join(map(str, labels[:most])) + (", ..." if len(labels) > most else "")
 
-# %% ../nbs/api/01_observations.ipynb #08f51acc
+# %% ../nbs/api/01_observations.ipynb #75236f37
 class Observations:
     "A labelled table of entities by signals, or a series of such tables."
 
@@ -78,7 +78,7 @@ class Observations:
         signals: Iterable[Any] | None = None,  # column labels, likewise
         times: Iterable[Any] | None = None,  # a label for each table, which lie one step apart
         *,
-        accumulate: bool = False,  # keep a signal from the time it is first seen, instead of refusing a loss
+        accumulate: bool = False,  # keep a signal once it is seen, instead of refusing a loss
     ) -> None:
         tables = _tables(values)
         rows, columns = _own_labels(tables[0])
@@ -126,9 +126,7 @@ class Observations:
     ) -> pd.DataFrame:
         "The labelled table at one time, with NaN in unknown cells."
         if time is not None and time not in self.times:
-            raise ValueError(
-                f"There is no time {time!r}: the times run from {self.times[0]} to {self.times[-1]}."
-            )
+            raise ValueError(f"No time is {time!r}: they run from {self.times[0]} to {self.times[-1]}.")
         present = self._ones if time is None else self._first <= self.times.get_loc(time)
         cells = np.where(self._unknown, np.nan, present) if self._unknown.any() else present.astype(int)
         return pd.DataFrame(cells, self.entities, self.signals)
@@ -148,7 +146,7 @@ class Observations:
         head, *rest = map(escape, _summary(self))
         return f'<div class="tex2jax_ignore mathjax_ignore"><b>{head}</b><br>{"<br>".join(rest)}</div>'
 
-# %% ../nbs/api/01_observations.ipynb #d6cff675
+# %% ../nbs/api/01_observations.ipynb #29f92891
 def _own_labels(table: Any) -> tuple[pd.Index, pd.Index]:
     if isinstance(table, pd.DataFrame):
         return table.index, table.columns
@@ -162,9 +160,10 @@ def _own_labels(table: Any) -> tuple[pd.Index, pd.Index]:
 
 
 def _summary(data: Observations) -> list[str]:
+    n, m = data._first.shape
     unknown = f", {data._unknown.sum():,} unknown" if data._unknown.any() else ""
     lines = [
-        f"{len(data.entities):,} entities x {len(data.signals):,} signals, {data._ones.sum():,} ones{unknown}",
+        f"{n:,} entities x {m:,} signals, {data._ones.sum():,} ones{unknown}",
         f"entities: {_preview(data.entities)}",
         f"signals: {_preview(data.signals)}",
     ]
