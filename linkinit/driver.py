@@ -77,7 +77,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[float, str], None]]:
 
         yield show
 
-# %% ../nbs/api/33_driver.ipynb #f29bf70c
+# %% ../nbs/api/33_driver.ipynb #226e17f5
 def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stretch]:
     starts = enumerate(run.positions)
     return list(
@@ -94,7 +94,7 @@ def _verdict(run: Run) -> tuple[bool, str]:
 def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
     experience, tables = run.experience, informed(run.layout, run.experience)
     _round(pool, run, tables, 1)
-    began = before = time.perf_counter()
+    earlier, began = run.seconds, (before := time.perf_counter())
     pace, checked, converged, note = 0.0, 0, False, "warming up"
     while True:
         length, left = round_length(run), began + max_time - before
@@ -103,7 +103,7 @@ def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
         if run.experience is not experience:
             experience, tables = run.experience, informed(run.layout, run.experience)
         stretches, now = _round(pool, run, tables, length), time.perf_counter()
-        spent, cost = (now - began) / max_time, (now - before) / max_time
+        spent, cost = (earlier + now - began) / (earlier + max_time), (now - before) / max_time
         if run.steps is not None:
             spent, cost = (run.schedule.done + length) / run.steps, length / run.steps
         run = absorb(replace(run, seconds=run.seconds + now - before), stretches, length, spent, cost)

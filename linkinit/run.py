@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/32_run.ipynb #4dd53957
+# %% ../nbs/api/32_run.ipynb #edf5ebe5
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -28,9 +28,9 @@ class Schedule(NamedTuple):
     search: int = 0  # the length of the present search
     searched: float = 0.0  # the share of it that is over
     searching: tuple[bool, ...] = ()  # which chains have started afresh for it
-    window: int = 0  # the length of the trial after it; 0 until that is known
+    window: int = 0  # how many sampled steps the next trial takes; 0 until that is known
     sampled: int = 0  # steps since the averages were last thrown away
-    settled: bool = False  # whether warm-up is over
+    settled: bool = False  # whether the averages have passed a trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def rules(run: Run, chain: int) -> Rules:
         learn_initiator_cost=given.initiator_cost is None and searched > 0.4,
     )
 
-# %% ../nbs/api/32_run.ipynb #0e37af8b
+# %% ../nbs/api/32_run.ipynb #aac6c695
 def _steps_in(run: Run, seconds: float) -> int:
     "About how many steps take so long, judged by counted work and not by the clock."
     tried, _, work = run.experience.moves.sum(axis=0)
@@ -87,12 +87,16 @@ def _window(run: Run) -> int:
 
 def round_length(run: Run) -> int:
     plan = run.schedule
-    wanted = -(-plan.search // 20) if plan.searched < 1 else -(-max(_window(run), plan.sampled) // BLOCKS)
+    wanted = (
+        -(-plan.search // 20)
+        if plan.searched < 1
+        else -(-(plan.sampled if plan.settled else _window(run)) // BLOCKS)
+    )
     if run.steps is not None:
         wanted = min(wanted, run.steps - plan.done, -(-run.steps // (100 if plan.searched < 1 else 20)))
     return min(wanted, _steps_in(run, 1), 4 * plan.done + 256)
 
-# %% ../nbs/api/32_run.ipynb #0554f9b1
+# %% ../nbs/api/32_run.ipynb #e8bf74df
 def _laggards(trace: Array) -> Array:
     recent = trace[:, trace.shape[1] // 2 :, 0]
     level = recent.mean(axis=1)
@@ -117,12 +121,14 @@ def _try_again(run: Run, behind: Array) -> Run:
     for chain in np.flatnonzero(behind):
         rng = np.random.default_rng(positions[chain].random["state"]["state"])
         positions[chain] = _start(run.layout, run.given, 0.8 * found, rng)
-    plan = run.schedule._replace(window=2 * run.schedule.window, sampled=0, searching=tuple(behind.tolist()))
+    plan = run.schedule._replace(
+        window=2 * run.schedule.window, sampled=0, settled=False, searching=tuple(behind.tolist())
+    )
     if behind.any():
         plan = plan._replace(searched=0.0, search=max(plan.search, plan.window // 3))
     return replace(run, positions=tuple(positions), schedule=plan)
 
-# %% ../nbs/api/32_run.ipynb #c1ba18c7
+# %% ../nbs/api/32_run.ipynb #5df7d11b
 def absorb(run: Run, stretches: Sequence[Stretch], length: int, spent: float, cost: float) -> Run:
     plan = run.schedule._replace(done=run.schedule.done + length)
     averages = extend(run.averages if plan.sampled else Averages(), stretches, length)
@@ -132,9 +138,9 @@ def absorb(run: Run, stretches: Sequence[Stretch], length: int, spent: float, co
         return replace(run, experience=_learn(run, stretches, 0.15), schedule=plan)
     plan = plan._replace(sampled=plan.sampled + length, window=_window(run))
     run = replace(run, schedule=plan)
-    if plan.settled or plan.sampled < plan.window:
+    if plan.sampled < plan.window:
         return run
     behind = _laggards(averages.trace)
     if spent > 0.3 or (largest_error(averages, run.layout.n) <= 2.5 * run.precision and not behind.any()):
-        return replace(run, schedule=plan._replace(settled=True))
+        return replace(run, schedule=plan._replace(settled=True, window=2 * plan.window))
     return _try_again(replace(run, experience=_learn(run, stretches, 0.7)), behind)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/21_chain.ipynb #9a3551ac
+# %% ../../nbs/api/21_chain.ipynb #1fe6d607
 import math
 import time
 from collections.abc import Callable
@@ -18,36 +18,27 @@ from linkinit.sampler.bits import draw, wide
 from linkinit.sampler.compiler import by_reference, entry, inlined, kernel
 from linkinit.sampler.layout import Layout
 from linkinit.sampler.moves import NO_MOVE, propose
-from linkinit.sampler.parameters import log_prior, update_alpha, update_costs
-from linkinit.sampler.paths import linked
+from linkinit.sampler.parameters import log_prior, pay, update_alpha, update_costs
 from linkinit.sampler.proposals import Proposals, Scope
 from linkinit.sampler.redraw import redraw, way_back
 from linkinit.sampler.scoring import close_journal, likelihood_change, load, reach_of
 from linkinit.sampler.state import Position, Rules, State, graph_of, new_state, position_of
 
-# %% ../../nbs/api/21_chain.ipynb #6c3598f0
-@inlined
-def prior_change(s: State) -> float:
-    links, change = s.journal.links, 0.0
-    for k in range(s.now.links):
-        change += s.now.link_cost * (1 - 2 * linked(s, links[k, 0], links[k, 1]))
-    for k in range(s.now.cells):
-        change += s.now.initiator_cost * (1 - 2 * s.initiators.active[s.journal.cells[k]])
-    return change
-
-
+# %% ../../nbs/api/21_chain.ipynb #d92c446c
 @kernel
 def decide(s: State, log_ratio: float, scope: int) -> bool:
     "Keep or undo the move in the journal."
-    keep = False
+    keep, cost = False, s.now.initiator_cost
     if log_ratio > NO_MOVE and scope != Scope.NONE:
         log_ratio += redraw(s, scope)
     if log_ratio > NO_MOVE:
-        needed = math.log(s.rng.random()) - log_ratio - prior_change(s)
+        needed = math.log(s.rng.random()) - log_ratio - pay(s)
         change = likelihood_change(s, needed)
         keep = change > needed and (not s.now.redrawn or way_back(s, scope, needed - change) > NO_MOVE)
         if keep:
             s.now.log_likelihood += change
+        else:
+            s.now.initiator_cost = cost
     close_journal(s, keep)
     return keep
 

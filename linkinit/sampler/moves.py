@@ -64,7 +64,7 @@ def toggle_initiator(s: State) -> float:
     flip_initiator(s, cell)
     return math.log(count * _cell_weight(s, cell))
 
-# %% ../../nbs/api/19_moves.ipynb #1cb4ab50
+# %% ../../nbs/api/19_moves.ipynb #48268239
 @inlined
 def _some_link(s: State) -> tuple[int, int]:
     link = wide(s.graph.links[draw(s.rng, s.now.link_count)])
@@ -72,11 +72,12 @@ def _some_link(s: State) -> tuple[int, int]:
 
 
 @inlined
-def _attend(s: State, a: int, b: int, c: int) -> bool:
-    "Name the block, with c = b if it has two entities, and decide whether to go on."
+def _attend(s: State, a: int, b: int, source: int, target: int) -> bool:
+    "Name the block of a move from a -> b to source -> target, and decide whether to go on."
     block, attention = s.journal.block, s.proposals.attention
-    block[0], block[1], block[2] = a, b, c
-    return bool(s.rng.random() < max(attention[a, b], attention[a, c], attention[b, c]))
+    third = source if source != a and source != b else target if target != a else b
+    block[0], block[1], block[2] = a, b, third  # a block of two repeats its second
+    return bool(s.rng.random() < max(attention[a, b], attention[source, target]))
 
 
 @kernel
@@ -85,12 +86,12 @@ def toggle_link(s: State) -> float:
     if s.rng.random() < 0.5:
         a = draw_weighted(s.rng, proposals.by_source, 0, n)
         b = draw_weighted(s.rng, proposals.target_given_source[a], 0, n)
-        if linked(s, a, b) or not s.data.free[a, b] or not _attend(s, a, b, b):
+        if linked(s, a, b) or not s.data.free[a, b] or not _attend(s, a, b, a, b):
             return NO_MOVE
         add_link(s, a, b)
         return -math.log((count + 1) * proposals.link[a, b])
     a, b = _some_link(s)
-    if count == 0 or not s.data.free[a, b] or not _attend(s, a, b, b):
+    if count == 0 or not s.data.free[a, b] or not _attend(s, a, b, a, b):
         return NO_MOVE
     remove_link(s, a, b)
     return math.log(count * proposals.link[a, b])
@@ -107,11 +108,11 @@ def shift_initiator(s: State) -> float:
     flip_initiator(s, new)
     return math.log(_cell_weight(s, old) / _cell_weight(s, new))
 
-# %% ../../nbs/api/19_moves.ipynb #af1b3213
+# %% ../../nbs/api/19_moves.ipynb #6f0ae3e4
 @kernel
-def _replace(s: State, a: int, b: int, c: int, d: int, third: int) -> bool:
+def _replace(s: State, a: int, b: int, c: int, d: int) -> bool:
     "Put c -> d in the place of a -> b, if that can be done."
-    if s.now.link_count == 0 or linked(s, c, d) or not s.data.free[c, d] or not _attend(s, a, b, third):
+    if s.now.link_count == 0 or linked(s, c, d) or not s.data.free[c, d] or not _attend(s, a, b, c, d):
         return False
     add_link(s, c, d)
     remove_link(s, a, b)
@@ -125,17 +126,15 @@ def rewire(s: State) -> float:
     totals = proposals.source_given_target[b] if new_source else proposals.target_given_source[a]
     third = draw_weighted(s.rng, totals, 0, s.data.n)
     c, d = (third, b) if new_source else (a, third)
-    return (
-        math.log(proposals.link[a, b] / proposals.link[c, d]) if _replace(s, a, b, c, d, third) else NO_MOVE
-    )
+    return math.log(proposals.link[a, b] / proposals.link[c, d]) if _replace(s, a, b, c, d) else NO_MOVE
 
 
 @kernel
 def reverse(s: State) -> float:
     a, b = _some_link(s)
-    return 0.0 if _replace(s, a, b, b, a, b) else NO_MOVE
+    return 0.0 if _replace(s, a, b, b, a) else NO_MOVE
 
-# %% ../../nbs/api/19_moves.ipynb #e3004e7e
+# %% ../../nbs/api/19_moves.ipynb #769a8414
 @inlined
 def _joined(s: State, x: int, a: int, inward: bool) -> bool:
     return linked(s, x, a) if inward else linked(s, a, x)
@@ -144,7 +143,7 @@ def _joined(s: State, x: int, a: int, inward: bool) -> bool:
 @kernel
 def rotate(s: State) -> float:
     (a, b), inward, count, back = _some_link(s), s.rng.random() < 0.5, 0, 1
-    if s.now.link_count == 0 or linked(s, b, a) or not s.data.free[b, a] or not _attend(s, a, b, b):
+    if s.now.link_count == 0 or linked(s, b, a) or not s.data.free[b, a] or not _attend(s, a, b, a, b):
         return NO_MOVE
     old, new = (a, b) if inward else (b, a)  # the end of the link that the path joins, before and after
     for x in range(s.data.n):
@@ -163,7 +162,7 @@ def rotate(s: State) -> float:
     s.journal.block[2] = x
     return math.log(count / back)
 
-# %% ../../nbs/api/19_moves.ipynb #2ba7a71a
+# %% ../../nbs/api/19_moves.ipynb #7c6c884a
 @inlined
 def _trade(s: State, a: int, b: int, c: int, d: int) -> bool:
     "If just one of a -> b and c -> d exists, put the other in its place. False if that is forbidden."
@@ -180,7 +179,7 @@ def swap(s: State) -> float:
     if s.rng.random() < 0.5:
         a = draw(s.rng, s.data.n)
         b = draw_weighted(s.rng, s.proposals.alike[a], 0, s.data.n)
-    if s.now.link_count == 0 or not _attend(s, a, b, b) or not _trade(s, a, b, b, a):
+    if s.now.link_count == 0 or not _attend(s, a, b, a, b) or not _trade(s, a, b, b, a):
         return NO_MOVE
     for x in range(s.data.n):
         if x != a and x != b and not (_trade(s, a, x, b, x) and _trade(s, x, a, x, b)):

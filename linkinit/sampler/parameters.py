@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/20_parameters.ipynb #2b6c04c8
+# %% ../../nbs/api/20_parameters.ipynb #33aefc61
 import math
 
 from numba.extending import register_jitable
 
 from linkinit.priors import log_cost_density, log_seen
 from linkinit.sampler.compiler import kernel
+from linkinit.sampler.paths import linked
 from linkinit.sampler.scoring import close_journal, full_likelihood, set_alpha
 from linkinit.sampler.state import State
 
 register_jitable(log_cost_density)
 register_jitable(log_seen)
 
-# %% ../../nbs/api/20_parameters.ipynb #282c63c7
+# %% ../../nbs/api/20_parameters.ipynb #245de59b
 @kernel
 def _link_prior(s: State, cost: float) -> float:
     if not s.rules.learn_link_cost:
@@ -27,8 +28,8 @@ def _link_prior(s: State, cost: float) -> float:
 
 
 @kernel
-def _initiator_prior(s: State, cost: float) -> float:
-    data, count = s.data, s.now.initiator_count
+def _initiator_prior(s: State, cost: float, count: int) -> float:
+    data = s.data
     if not s.rules.learn_initiator_cost:
         return float(-cost * count)
     return float(
@@ -38,22 +39,40 @@ def _initiator_prior(s: State, cost: float) -> float:
 
 @kernel
 def log_prior(s: State) -> float:
-    return _link_prior(s, s.now.link_cost) + _initiator_prior(s, s.now.initiator_cost)
+    return _link_prior(s, s.now.link_cost) + _initiator_prior(s, s.now.initiator_cost, s.now.initiator_count)
 
 
 @kernel
 def update_costs(s: State) -> None:
-    now, rng = s.now, s.rng
+    now, rng, count = s.now, s.rng, s.now.initiator_count
     for _ in range(3):
         if s.rules.learn_link_cost:
             cost = now.link_cost + (rng.random() - 0.5) * 8 / math.sqrt(now.link_count + 1)
             if math.log(rng.random()) < _link_prior(s, cost) - _link_prior(s, now.link_cost):
                 now.link_cost = cost
         if s.rules.learn_initiator_cost:
-            spare = max(now.initiator_count - s.data.seen, 0)  # each signal's first initiator tells nothing
+            spare = max(count - s.data.seen, 0)  # each signal's first initiator tells nothing
             cost = now.initiator_cost + (rng.random() - 0.5) * 8 / math.sqrt(spare + 1)
-            if math.log(rng.random()) < _initiator_prior(s, cost) - _initiator_prior(s, now.initiator_cost):
+            if math.log(rng.random()) < _initiator_prior(s, cost, count) - _initiator_prior(
+                s, now.initiator_cost, count
+            ):
                 now.initiator_cost = cost
+
+# %% ../../nbs/api/20_parameters.ipynb #b53a8f86
+@kernel
+def pay(s: State) -> float:
+    "The change in the log prior from the move in the journal. May shift the initiator cost."
+    now, links, more_links, more = s.now, s.journal.links, 0, 0
+    for k in range(now.links):
+        more_links += 2 * linked(s, links[k, 0], links[k, 1]) - 1
+    for k in range(now.cells):
+        more += 2 * s.initiators.active[s.journal.cells[k]] - 1
+    count, spare, old = now.initiator_count, now.initiator_count - s.data.seen, now.initiator_cost
+    if abs(more) < 2 or not s.rules.learn_initiator_cost or spare + more < 0:
+        return float(-now.link_cost * more_links - old * more)
+    now.initiator_cost -= math.log((spare + more + 1) / (spare + 1))
+    change = _initiator_prior(s, now.initiator_cost, count + more) - _initiator_prior(s, old, count)
+    return float(change - now.link_cost * more_links)
 
 # %% ../../nbs/api/20_parameters.ipynb #0842da0c
 @kernel

@@ -78,7 +78,7 @@ def flip_initiator(s: State, cell: int) -> None:
     s.journal.cells[s.now.cells] = cell
     s.now.cells += 1
 
-# %% ../../nbs/api/17_scoring.ipynb #8ade3939
+# %% ../../nbs/api/17_scoring.ipynb #dcdfbcbd
 @inlined
 def _pairs_change(s: State, j: int) -> float:
     "The zeros' change from the distances that start at j."
@@ -99,12 +99,15 @@ def _pairs_change(s: State, j: int) -> float:
 
 
 @kernel
-def _zeros_change(s: State) -> float:
+def _zeros_change(s: State, needed: float) -> float:
     data, journal, change = s.data, s.journal, 0.0
+    only_losses = s.now.links == 1 and not s.now.cells and linked(s, journal.links[0, 0], journal.links[0, 1])
     for w in range(len(journal.sources)):
         sources = journal.sources[w]
         while sources:
             change += _pairs_change(s, member(w, sources))
+            if only_losses and change < needed:
+                return change
             s.now.work += 25 * len(journal.sources) + 10 * len(journal.signals)
             sources = without_lowest(sources)
     for k in range(s.now.cells):
@@ -119,12 +122,12 @@ def _zeros_change(s: State) -> float:
             journal.stale[u, w] = ~np.uint64(0)
     return change
 
-# %% ../../nbs/api/17_scoring.ipynb #8d26badb
+# %% ../../nbs/api/17_scoring.ipynb #3cf9a3dd
 @kernel
 def likelihood_change(s: State, needed: float) -> float:
     "Call once, after all of a move's edits. May give minus infinity for any change below `needed`."
     data, journal = s.data, s.journal
-    zeros, change, ratio, count = _zeros_change(s), 0.0, 1.0, 0
+    zeros, change, ratio, count = _zeros_change(s, needed + s.now.ones), 0.0, 1.0, 0
     if zeros - s.now.ones < needed:
         return -math.inf
     reach, rescored, new_reach = s.scores.reach, journal.rescored, journal.new_reach

@@ -121,7 +121,7 @@ class State(NamedTuple):
     journal: Journal
     tally: Tally
 
-# %% ../../nbs/api/15_state.ipynb #cbab4203
+# %% ../../nbs/api/15_state.ipynb #b3d44bd3
 def _blank_graph(n: int, links: Array) -> Graph:
     flags = np.zeros((n, n), bool)
     flags[tuple(links.T)] = True
@@ -136,7 +136,7 @@ def _blank_initiators(data: Layout, active: Array) -> Initiators:
     roots, root_count = np.zeros(count, np.uint16), np.zeros(len(data.cohort_start), np.uint16)
     cells, slot = np.zeros((2, count), np.uint32)
     return Initiators(
-        np.isin(np.arange(count), active), np.zeros_like(data.holds), roots, root_count, cells, slot
+        np.bincount(active, minlength=count) > 0, np.zeros_like(data.holds), roots, root_count, cells, slot
     )
 
 

@@ -27,13 +27,13 @@ def no_experience(data: Layout) -> Experience:
     links, cells = np.zeros((data.n, data.n), np.float32), np.zeros(len(data.entity), np.float32)
     return Experience(links, cells, links, cells, np.zeros((len(Move) * len(Scope), 3)))
 
-# %% ../../nbs/api/22_tuning.ipynb #4ffa9771
+# %% ../../nbs/api/22_tuning.ipynb #560156b0
 WORK_SHARES: Mix = {
     (Move.TOGGLE_INITIATOR, Scope.NONE): 4,
     (Move.SHIFT_INITIATOR, Scope.NONE): 5,
     (Move.TOGGLE_LINK, Scope.NONE): 14,
-    (Move.TOGGLE_LINK, Scope.STARTED): 12,
-    (Move.TOGGLE_LINK, Scope.SHARED): 7,
+    (Move.TOGGLE_LINK, Scope.STARTED): 10,
+    (Move.TOGGLE_LINK, Scope.SHARED): 10,
     (Move.REWIRE, Scope.NONE): 4,
     (Move.REWIRE, Scope.STARTED): 17,
     (Move.REWIRE, Scope.SHARED): 6,
@@ -47,11 +47,21 @@ WORK_SHARES: Mix = {
 }
 
 
-def _mix(data: Layout, moves: Array) -> Mix:
+def _mix(data: Layout, experience: Experience) -> Mix:
+    links, cells = ((p * (1 - p)).sum(dtype=float) for p in (experience.links, experience.cells))
+    doubt = np.clip(3 * np.sqrt(cells / (links + 1)), 1, 7)
     kinds = [kind for kind in WORK_SHARES if data.free.any() or kind[0] < Move.TOGGLE_LINK]
-    tried, accepted, work = moves[[4 * move + scope for move, scope in kinds]].T + [[1], [1], [1000]]
+    tried, accepted, work = experience.moves[[4 * move + scope for move, scope in kinds]].T + [
+        [1],
+        [1],
+        [1000],
+    ]
     gain = accepted / work
     shares = np.clip(20 * gain / np.median(gain), 0.2, 1) * tried / work
+    shares *= [
+        doubt if move < Move.TOGGLE_LINK else doubt**0.5 if scope >= Scope.SHARED else 1
+        for move, scope in kinds
+    ]
     return {kind: WORK_SHARES[kind] * share for kind, share in zip(kinds, shares, strict=True)}
 
 # %% ../../nbs/api/22_tuning.ipynb #ed22a780
@@ -69,7 +79,17 @@ def _likeness(data: Layout) -> tuple[Array, Array]:
     rank = np.argsort(np.argsort(either - both, kind="stable"), kind="stable")
     return both / np.maximum(either, 1), 1 / (rank + 2.0) ** 2
 
-# %% ../../nbs/api/22_tuning.ipynb #50063780
+# %% ../../nbs/api/22_tuning.ipynb #a4c8f0a7
+def _would_explain(data: Layout, cells: Array) -> Array:
+    "For each link, the number of initiators that it could replace, times their share of its source's signals."
+    count = np.zeros((data.n, data.n))
+    for b in range(data.n):
+        own = np.flatnonzero((data.entity == b) & (cells > 0.01))
+        first = data.first[data.signal[own]]
+        count[:, b] = (cells[own, None] * (first <= first[:, b, None])).sum(axis=0)
+    return np.asarray(data.free * count**2 / (np.bincount(data.entity, minlength=data.n)[:, None] + 1))
+
+# %% ../../nbs/api/22_tuning.ipynb #555beb51
 def _attention(data: Layout, experience: Experience) -> Array | float:
     pairs = np.maximum(experience.slow_links, experience.slow_links.T)
     if not pairs.any():
@@ -77,13 +97,18 @@ def _attention(data: Layout, experience: Experience) -> Array | float:
     entities = pairs.max(axis=0)
     np.maximum.at(entities, data.entity, experience.slow_cells)
     entities = np.sqrt(entities / entities.max())
-    return np.asarray(np.maximum(pairs / pairs.max(), 0.05 + 0.3 * np.outer(entities, entities)))
+    there = np.maximum(experience.links, experience.links.T)
+    frozen = (there > 0.95) | (there < 0.002)
+    return np.asarray(
+        np.maximum(pairs / pairs.max(), np.where(frozen, 0.4, 0.05 + 0.3 * np.outer(entities, entities)))
+    )
 
 
 def informed(data: Layout, experience: Experience) -> Proposals:
     overlap, alike = _likeness(data)
-    links = _blend((0.75, experience.links**0.7), (0.2, data.free * overlap**2), (0.05, data.free))
+    guesses = (0.1, data.free * overlap**2), (0.15, _would_explain(data, experience.cells)), (0.05, data.free)
+    links = _blend((0.7, experience.links**0.7), *guesses)
     cells = _blend(
         (0.6, experience.cells**0.7), (0.15, experience.slow_cells), (0.25, np.ones(len(data.entity)))
     )
-    return proposals(data, _mix(data, experience.moves), links, cells, alike, _attention(data, experience))
+    return proposals(data, _mix(data, experience), links, cells, alike, _attention(data, experience))
