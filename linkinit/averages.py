@@ -31,7 +31,7 @@ class Averages(NamedTuple):
             total += block.astype(float) * steps
         return total / sum(self.steps)
 
-# %% ../nbs/api/30_averages.ipynb #f6288021
+# %% ../nbs/api/30_averages.ipynb #a5776d35
 class Parts(NamedTuple):
     links: Array
     cells: Array
@@ -44,6 +44,11 @@ def split(vector: Array, n: int) -> Parts:
     cells = (vector.shape[-1] - n * n - len(TRACED)) // 2
     links, *rest = np.split(vector, np.cumsum([n * n, cells, cells]), axis=-1)
     return Parts(links.reshape(*links.shape[:-1], n, n), *rest)
+
+
+def answer(averages: Averages, n: int, last_block: bool = False) -> Parts:
+    "The mean over all chains; or the last block alone, as the paper has it."
+    return split(averages.blocks[-1][0].astype(float) if last_block else averages.by_chain().mean(axis=0), n)
 
 
 def as_block(stretches: Sequence[Stretch]) -> Array:

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['paper_example', 'islands', 'nestedness_names', 'nestedness', 'rocky_mountain', 'fossil_mammals', 'state_policies']
 
-# %% ../nbs/api/07_datasets.ipynb #b754a92f
+# %% ../nbs/api/07_datasets.ipynb #9f08e61a
 import os
 import re
 import warnings
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -155,3 +156,8 @@ def state_policies() -> Observations:
     times = pd.RangeIndex(int(years.min(axis=None)), int(years.max(axis=None)) + 1)
     first = years.fillna(times.stop).to_numpy() - times.start
     return Observations._from_steps(first, years.index.rename(None), years.columns.rename(None), times)
+
+# %% ../nbs/api/07_datasets.ipynb #2c7b487b
+_BY_NAME: dict[str, Callable[[], Observations]] = {
+    load.__name__: load for load in (islands, paper_example, rocky_mountain, fossil_mammals, state_policies)
+}

@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/33_driver.ipynb #8406b48b
+# %% ../nbs/api/33_driver.ipynb #85242c40
 import os
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from linkinit.averages import BLOCKS
 from linkinit.diagnostics import judge, largest_error
@@ -26,32 +27,59 @@ from linkinit.sampler.tuning import informed
 
 T = TypeVar("T")
 
-# %% ../nbs/api/33_driver.ipynb #c25b0587
-class Workers(NamedTuple):
-    executor: Executor
-    stop: Event
+# %% ../nbs/api/33_driver.ipynb #f1c67a58
+class Workers:
+    def __init__(self, executor: Executor | None = None, stop: Event | None = None) -> None:
+        if executor is not None and not isinstance(executor, Executor):
+            raise ValueError(
+                "executor must be a concurrent.futures.Executor. For dask, pass client.get_executor()."
+            )
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.executor, self.threads, self.stop = (
+            executor,
+            ThreadPoolExecutor(cores, "linkinit"),
+            stop or Event(),
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop.set()
+        self.threads.shutdown(wait=False, cancel_futures=True)
+
+    def _submit(self, task: Callable[..., T]) -> Future[T]:
+        if self.executor is None:
+            return self.threads.submit(task, stop=self.stop)
+        return self.executor.submit(task)
+
+    def _wait(self, future: Future[T]) -> T:
+        while not self.stop.is_set():
+            if wait([future], timeout=0.1).done or future.cancelled():
+                return future.result()
+        raise CancelledError
 
     def run(self, tasks: Sequence[Callable[..., T]]) -> Iterator[T]:
-        "The tasks' results, in order. Each task takes a `stop` event."
-        futures = deque(self.executor.submit(task, stop=self.stop) for task in tasks)
-        while futures:
-            if self.stop.is_set():
-                raise CancelledError
-            with suppress(TimeoutError):
-                futures[0].exception(timeout=0.1)
-            if futures[0].done():
-                yield futures.popleft().result()
-
-
-@contextmanager
-def workers(stop: Event | None = None) -> Iterator[Workers]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool, stop = ThreadPoolExecutor(cores, "linkinit"), stop or Event()
-    try:
-        yield Workers(pool, stop)
-    finally:
-        stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+        "The tasks' results, in order. A task on our own threads is given the `stop` event."
+        futures: deque[Future[T]] = deque()
+        finished = 0
+        try:
+            futures.extend(map(self._submit, tasks))
+            while futures:
+                yield self._wait(futures[0])
+                futures.popleft()
+                finished += 1
+        except BrokenExecutor:
+            if self.executor is None:
+                raise
+            warnings.warn(
+                "The executor has lost a worker and is broken. Going on with local threads.", stacklevel=2
+            )
+            self.executor = None
+            yield from self.run(tasks[finished:])
+        finally:
+            for future in futures:
+                future.cancel()
 
 # %% ../nbs/api/33_driver.ipynb #7614813e
 class Progress(NamedTuple):
@@ -77,7 +105,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[float, str], None]]:
 
         yield show
 
-# %% ../nbs/api/33_driver.ipynb #226e17f5
+# %% ../nbs/api/33_driver.ipynb #c2768579
 def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stretch]:
     starts = enumerate(run.positions)
     return list(
@@ -92,6 +120,8 @@ def _verdict(run: Run) -> tuple[bool, str]:
 
 
 def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
+    if run.schedule.done == run.steps or (run.steps is None and run.schedule.settled and _verdict(run)[0]):
+        return
     experience, tables = run.experience, informed(run.layout, run.experience)
     _round(pool, run, tables, 1)
     earlier, began = run.seconds, (before := time.perf_counter())
@@ -118,16 +148,17 @@ def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
             return
         pace, before = (now - before) / length, now
 
-# %% ../nbs/api/33_driver.ipynb #fb24a664
+# %% ../nbs/api/33_driver.ipynb #8e1a87e4
 def drive(
     run: Run,
     max_time: float,
     progress: bool,
     watch: Callable[[Progress], Any] | None = None,
     stop: Event | None = None,
+    executor: Executor | None = None,
 ) -> Run:
     run = replace(run, interrupted=False)
-    with workers(stop) as pool, progress_bar(progress) as show:
+    with Workers(executor, stop) as pool, progress_bar(progress) as show:
         try:
             for state in rounds(run, max_time, pool):
                 run = state.run

@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../nbs/api/41_inference.ipynb #e9a92acb
+# %% ../nbs/api/41_inference.ipynb #11dab78d
+from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 from .checks import Seed, check_count, generator
+from .files import PathLike
 from .observations import as_observations
 from .posterior import Posterior, sample
 from .priors import check_given
@@ -32,13 +34,21 @@ def fit(
     max_time: float = 300,  # seconds of sampling after which to stop anyway; not used with `steps`
     precision: float = 0.03,  # the largest Monte Carlo error of a probability that counts as converged
     progress: bool = True,  # show a progress bar
+    checkpoint: PathLike | None = None,  # save to this file on the way; the same call goes on from it
+    executor: Executor | None = None,  # where the chains run; by default on local threads
 ) -> Posterior:
     "Infer the links and initiators. Ctrl-C stops early, and returns what was sampled."
     data = as_observations(data)
     given = check_given(data, alpha, link_cost, initiator_cost, graph, allowed)
     run = begin(data, given, lay_out(data, given), check_count(chains, "chains"), generator(seed))
     length = None if steps is None else check_count(steps, "steps")
-    run = replace(
-        run, steps=length, precision=precision, seed=int(seed) if isinstance(seed, Integral) else None
+    origin = (
+        None
+        if seed is None
+        else int(seed)
+        if isinstance(seed, Integral)
+        else str(run.positions[0].random["state"])
     )
-    return sample(run, max_time, progress)
+    return sample(
+        replace(run, steps=length, precision=precision, seed=origin), max_time, progress, executor, checkpoint
+    )

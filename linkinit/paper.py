@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['fit_paper']
 
-# %% ../nbs/api/42_paper.ipynb #86d6390b
+# %% ../nbs/api/42_paper.ipynb #22a55a45
 import time
+from concurrent.futures import Executor
 from functools import partial
 from threading import Event
 from typing import Any
 
 from .averages import Averages, extend, split
 from .checks import Seed, check_alpha, check_cost, check_count, generator
-from .driver import progress_bar, workers
+from .driver import Workers, progress_bar
 from .observations import as_observations
 from .posterior import Posterior
 from .priors import check_given
@@ -45,7 +46,7 @@ def _block_lengths(steps: int, burn_in: int, blocks: int) -> list[int]:
         )
     return [(steps - burn_in + k) // blocks for k in range(blocks)]
 
-# %% ../nbs/api/42_paper.ipynb #3a226d01
+# %% ../nbs/api/42_paper.ipynb #7e57e558
 def fit_paper(
     data: Any,  # `Observations`, or values for them
     alpha: float | None = None,  # the chance that a signal crosses one link; the paper's scan if None
@@ -57,6 +58,7 @@ def fit_paper(
     blocks: int = 10,  # into how many blocks the rest is cut
     seed: Seed = None,  # an int or a numpy Generator
     progress: bool = True,  # show a progress bar
+    executor: Executor | None = None,  # where the scan runs; by default on local threads
 ) -> Posterior:
     "The paper's own procedure. One chain cannot show convergence, so `converged` is always false."
     data, rng = as_observations(data), generator(seed)
@@ -69,7 +71,7 @@ def fit_paper(
         partial(_protocol, layout, paper_start(layout, a, *costs, rng), burn_in, lengths) for a in alphas
     ]
     scan, best = [], None
-    with workers() as pool, progress_bar(progress) as show:
+    with Workers(executor) as pool, progress_bar(progress) as show:
         for a, result in zip(alphas, pool.run(tasks), strict=True):
             scan.append((a, result[0]))
             best = result if best is None or result[0] > best[0] else best

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/32_run.ipynb #edf5ebe5
+# %% ../nbs/api/32_run.ipynb #0e8309eb
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from linkinit.averages import BLOCKS, Averages, extend, split
+from linkinit.averages import BLOCKS, Averages, answer, extend, split
 from linkinit.checks import Array
 from linkinit.diagnostics import block_variance, largest_error
 from linkinit.observations import Observations
@@ -45,7 +45,7 @@ class Run:
     precision: float = 0.03
     steps: int | None = None  # where to stop, if not at convergence
     seconds: float = 0.0
-    seed: int | None = None
+    seed: int | str | None = None  # as given; for a generator, where it stood
     interrupted: bool = False
     scan: tuple[tuple[float, float], ...] = ()  # for the paper's protocol only: alpha, mean log posterior
 
@@ -96,7 +96,7 @@ def round_length(run: Run) -> int:
         wanted = min(wanted, run.steps - plan.done, -(-run.steps // (100 if plan.searched < 1 else 20)))
     return min(wanted, _steps_in(run, 1), 4 * plan.done + 256)
 
-# %% ../nbs/api/32_run.ipynb #e8bf74df
+# %% ../nbs/api/32_run.ipynb #ec4968e5
 def _laggards(trace: Array) -> Array:
     recent = trace[:, trace.shape[1] // 2 :, 0]
     level = recent.mean(axis=1)
@@ -105,7 +105,7 @@ def _laggards(trace: Array) -> Array:
 
 def _learn(run: Run, stretches: Sequence[Stretch], weight: float) -> Experience:
     "The experience so far, moved by `weight` towards the present averages."
-    mean, old, n = split(run.averages.by_chain().mean(axis=0), run.layout.n), run.experience, run.layout.n
+    mean, old, n = answer(run.averages, run.layout.n), run.experience, run.layout.n
     slow = (
         split(block_variance(run.averages), n)[:2]
         if run.schedule.sampled

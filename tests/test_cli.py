@@ -17,12 +17,16 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_fit_equals_the_python_call(capsys):
-    assert main("fit birds.csv --drop Total --allowed allowed.csv --alpha 0.7 --seed 1 --out a/b".split()) == 0
+    assert (
+        main("fit birds.csv --drop Total --allowed allowed.csv --alpha 0.7 --seed 1 --out a/b".split()) == 0
+    )
     assert "entities: NA, 007, Mull" in capsys.readouterr().out
     allowed = [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
     post = li.fit(li.read("birds.csv", drop="Total"), alpha=0.7, allowed=allowed, seed=1, progress=False)
     assert_same_numbers(post, li.load("a/b/posterior.nc"))
-    assert pd.read_csv("a/b/links.csv", index_col=0).to_numpy() == pytest.approx(post.links.to_numpy(), abs=1e-5)
+    assert pd.read_csv("a/b/links.csv", index_col=0).to_numpy() == pytest.approx(
+        post.links.to_numpy(), abs=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,4 +56,8 @@ def test_help_covers_every_argument(capsys):
         main(["fit", "--help"])
     text = capsys.readouterr().out
     names = {*inspect.signature(li.read).parameters, *inspect.signature(li.fit).parameters}
-    assert not [name for name in names - {"file", "data", "progress", "executor"} if f"--{name.replace('_', '-')}" not in text]
+    assert not [
+        name
+        for name in names - {"file", "data", "progress", "executor"}
+        if f"--{name.replace('_', '-')}" not in text
+    ]

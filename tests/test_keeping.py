@@ -24,7 +24,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::linkinit.ConvergenceWarning")
 ISLANDS = li.datasets.islands()
 SETTINGS = {"steps": 30_000, "seed": 3, "progress": False}
 VERSION_1 = Path(__file__).with_name("saved") / "version_1.nc"
-SERIES = li.Observations([[[1, 0], [0, 0]], [[1, 1], [1, 0]]], ["007", 7], ["NA", "é"], pd.to_datetime(["1990", "2000"]))
+SERIES = li.Observations(
+    [[[1, 0], [0, 0]], [[1, 1], [1, 0]]], ["007", 7], ["NA", "é"], pd.to_datetime(["1990", "2000"])
+)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +34,9 @@ SERIES = li.Observations([[[1, 0], [0, 0]], [[1, 1], [1, 0]]], ["007", 7], ["NA"
     [
         lambda: li.fit(ISLANDS, **SETTINGS),
         lambda: li.fit(ISLANDS, 0.5, 1, 2, ISLANDS.graph, steps=1, chains=1),
-        lambda: li.fit([[1, np.nan], [1, 0], [0, 1]], allowed=np.tri(3), seed=np.random.default_rng(0), steps=900),
+        lambda: li.fit(
+            [[1, np.nan], [1, 0], [0, 1]], allowed=np.tri(3), seed=np.random.default_rng(0), steps=900
+        ),
         lambda: li.fit(SERIES, **SETTINGS),
         lambda: li.fit_paper(ISLANDS, steps=900, burn_in=0, blocks=12),
     ],
@@ -99,7 +103,15 @@ def test_a_newer_file_says_to_upgrade(tmp_path):
 
 @pytest.mark.parametrize(
     "change",
-    [{"data": ISLANDS.to_frame().iloc[1:]}, {"alpha": 0.5}, {"seed": 4}, {"steps": 5}, {"chains": 3}, {"allowed": np.tri(12)}, {"precision": 0.1}],
+    [
+        {"data": ISLANDS.to_frame().iloc[1:]},
+        {"alpha": 0.5},
+        {"seed": 4},
+        {"steps": 5},
+        {"chains": 3},
+        {"allowed": np.tri(12)},
+        {"precision": 0.1},
+    ],
     ids=lambda change: next(iter(change)),
 )
 def test_another_runs_checkpoint_is_refused(change, tmp_path):
@@ -185,11 +197,28 @@ def test_a_dask_cluster(monkeypatch, tmp_path):
     from linkinit.cli import main
 
     local, paper = li.fit(ISLANDS, **SETTINGS), SETTINGS | {"burn_in": 1000}
-    where = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    where = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, **where) as cluster, Client(cluster) as client:
         executor = client.get_executor()
         assert_same_numbers(li.fit_paper(ISLANDS, **paper), li.fit_paper(ISLANDS, executor=executor, **paper))
-        main(["fit", "islands", "--out", str(tmp_path), "--steps", "30000", "--seed", "3", "--scheduler", cluster.scheduler_address])
+        main(
+            [
+                "fit",
+                "islands",
+                "--out",
+                str(tmp_path),
+                "--steps",
+                "30000",
+                "--seed",
+                "3",
+                "--scheduler",
+                cluster.scheduler_address,
+            ]
+        )
         assert_same_numbers(local, li.load(tmp_path / "posterior.nc"))
         with pytest.raises(ValueError, match="get_executor"):
             li.fit(ISLANDS, executor=client)

@@ -15,7 +15,9 @@ from linkinit.readers import records, rows, source
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 TABLE = "site,wren,puffin,mésange\nNA,1,0,1\n007,0,1,0\nÖland,1,1,0\n"
-EXPECTED = pd.DataFrame([[1, 0, 1], [0, 1, 0], [1, 1, 0]], ["NA", "007", "Öland"], ["wren", "puffin", "mésange"])
+EXPECTED = pd.DataFrame(
+    [[1, 0, 1], [0, 1, 0], [1, 1, 0]], ["NA", "007", "Öland"], ["wren", "puffin", "mésange"]
+)
 RECORDS = "site,bird,year\nNA,wren,1990\n007,puffin,2000\nNA,wren,1995\n007,wren,1993\n"
 COLUMNS = {"entity": "site", "signal": "bird", "time": "year"}
 
@@ -48,7 +50,14 @@ def workbook(**sheets):
     return buffer.getvalue()
 
 
-SHEET = [["Birds"], [], [None, "site", *EXPECTED], [None, "NA", 1, 0, True], [None, 7, 0, 1.0, 0], [None, "Öland", "1", 1, 0]]
+SHEET = [
+    ["Birds"],
+    [],
+    [None, "site", *EXPECTED],
+    [None, "NA", 1, 0, True],
+    [None, 7, 0, 1.0, 0],
+    [None, "Öland", "1", 1, 0],
+]
 SAME = {
     "clean": TABLE,
     **{name: TABLE.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
@@ -66,7 +75,10 @@ SAME = {
     "R header": TABLE.removeprefix("site,"),
     "R write.table": '"wren" "puffin" "mésange"\n"NA" 1 0 1\n"007" 0 1 0\n"Öland" 1 1 0\n',
     "empty corner": TABLE.removeprefix("site"),
-    **{f"{one}/{zero}": cells(one, zero) for one, zero in [("1.0", "0.0"), ("TRUE", "false"), ("Yes", "NO"), ("x", ""), ("+", "-"), ("1", "")]},
+    **{
+        f"{one}/{zero}": cells(one, zero)
+        for one, zero in [("1.0", "0.0"), ("TRUE", "false"), ("Yes", "NO"), ("x", ""), ("+", "-"), ("1", "")]
+    },
     "counts": "site,wren,puffin,mésange\nNA,12,0,3\n007,0,2,0\nÖland,1,40,0\n",
     "gzip": gzip.compress(TABLE.encode()),
     "zip": zipped(birds_csv=TABLE),
@@ -114,7 +126,11 @@ def with_column(name, *values):
         (TABLE.replace("007,0", "007,"), r"line 3 \(row '007', column 'wren'\).*blank=", {"blank": "absent"}),
         (with_column("Total", 2, 1, 2), "'Total' looks like a column of totals", {"drop": "Total"}),
         (TABLE + "alle,2,2,1\n", "'alle' looks like a row of totals", {"drop": ["alle"]}),
-        (with_column("Breite", 57.3, 56.1, 56.7), "'Breite' looks like a column of measurements", {"drop": "Breite"}),
+        (
+            with_column("Breite", 57.3, 56.1, 56.7),
+            "'Breite' looks like a column of measurements",
+            {"drop": "Breite"},
+        ),
         (with_column("km2", 1656, 875, 0), "'km2' looks like", {"drop": "km2"}),
         (with_column("area_ha", 1, 1, 9), "'area_ha' looks like", {"drop": "area_ha"}),
         (with_column("lon", -6.2, -6, 16), "'-6.2' on line 2", {"drop": "lon"}),
@@ -173,6 +189,7 @@ def test_counts_that_could_be_something_else():
         (RECORDS + "Skye,wren,1990-05-04\n", COLUMNS, "too coarse"),
         (RECORDS + "Skye,wren,1e12\n", COLUMNS, "the limit is 1,000,000"),
         (RECORDS.replace("year", "age"), COLUMNS | {"time": "age"}, "ages=True"),
+        ("site,bird,date\na,wren,45311\n", COLUMNS | {"time": "date"}, "day number"),
         ("2 3 (A B C)\nfern 100\npalm 01\n", {}, "Line 3"),
         ("3 2 (A B)\nfern 10\npalm 01\n", {}, "promises 3 taxa"),
     ],
@@ -184,7 +201,9 @@ def test_refusals(content, options, message):
 
 
 def first_seen(data):
-    return {(data.entities[i], data.signals[u]): data.times[data._first[i, u]] for i, u in np.argwhere(data._ones)}
+    return {
+        (data.entities[i], data.signals[u]): data.times[data._first[i, u]] for i, u in np.argwhere(data._ones)
+    }
 
 
 FIRST = {("NA", "wren"): 1990, ("007", "puffin"): 2000, ("007", "wren"): 1993}
@@ -208,9 +227,18 @@ def test_same_records(content):
     assert first_seen(data) == FIRST and list(data.times) == list(range(1990, 2001))
 
 
+def test_near_twins_among_labels_are_pointed_out():
+    with pytest.warns(UserWarning, match=r"\['wren', 'Wren.'\] differ only"):
+        read(RECORDS + "NA,Wren.,1990\n", **COLUMNS)
+
+
 def test_records_in_a_frame():
     frame = pd.read_csv(io.StringIO(RECORDS), dtype={"site": str}, keep_default_na=False)
-    assert first_seen(li.read(frame, **COLUMNS)) == first_seen(li.read(frame.set_index("site"), **COLUMNS)) == FIRST
+    assert (
+        first_seen(li.read(frame, **COLUMNS))
+        == first_seen(li.read(frame.set_index("site"), **COLUMNS))
+        == FIRST
+    )
 
 
 def test_incomplete_records_can_be_dropped():
@@ -241,15 +269,31 @@ def test_times(early, late, options, steps):
     assert data._first.ravel().tolist() == [steps - 1, 0] and len(data.times) == steps
 
 
-@pytest.mark.parametrize("dates", [("01/02/2024", "03/02/2024"), ("13/01/2024", "01/13/2024"), ("1/2/24", "3/2/24"), ("2024-01-01/2024-03-01", "2024-01-01"), ("2024-02-30", "2024-01-01")])
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("01/02/2024", "03/02/2024"),
+        ("13/01/2024", "01/13/2024"),
+        ("1/2/24", "3/2/24"),
+        ("2024-01-01/2024-03-01", "2024-01-01"),
+        ("2024-02-30", "2024-01-01"),
+        ("2024-13-01", "2024-01-01"),
+    ],
+)
 def test_doubtful_dates(dates):
     with pytest.raises(ValueError, match="on line [23]"):
         read("site,bird,year\na,wren,{}\nb,wren,{}\n".format(*dates), **COLUMNS)
 
 
 def test_dates_in_a_workbook():
-    lines = [["site", "bird", "year"], ["a", "wren", datetime(2024, 1, 2)], ["b", "wren", datetime(2024, 1, 5)]]
-    assert list(read(workbook(birds=lines), **COLUMNS).times) == list(pd.date_range("2024-01-02", "2024-01-05"))
+    lines = [
+        ["site", "bird", "year"],
+        ["a", "wren", datetime(2024, 1, 2)],
+        ["b", "wren", datetime(2024, 1, 5)],
+    ]
+    assert list(read(workbook(birds=lines), **COLUMNS).times) == list(
+        pd.date_range("2024-01-02", "2024-01-05")
+    )
 
 
 GBIF = (
@@ -262,7 +306,11 @@ GBIF = (
 META = "<archive><core><files><location>occurrence.txt</location></files></core></archive>"
 
 
-@pytest.mark.parametrize("content", [GBIF, zipped(x_csv=GBIF), zipped(verbatim_txt="no", meta_xml=META, occurrence_txt=GBIF)], ids=range(3))
+@pytest.mark.parametrize(
+    "content",
+    [GBIF, zipped(x_csv=GBIF), zipped(verbatim_txt="no", meta_xml=META, occurrence_txt=GBIF)],
+    ids=range(3),
+)
 def test_gbif(content):
     with pytest.raises(ValueError, match="GBIF download"):
         read(content)
@@ -273,7 +321,9 @@ def test_gbif(content):
 
 def test_paleobiology_database():
     text = '"Data Provider","PBDB"\n"Records:"\n"occurrence_no","genus","max_ma","cc","cc"\n'
-    text += '"1","Aus","227","NA","NA"\n"2","Aus","208.5","US","US"\n"3","NO_GENUS_SPECIFIED","227","US","US"\n'
+    text += (
+        '"1","Aus","227","NA","NA"\n"2","Aus","208.5","US","US"\n"3","NO_GENUS_SPECIFIED","227","US","US"\n'
+    )
     with pytest.warns(UserWarning, match="1 incomplete"):
         data = read(text, entity="cc", signal="genus", time="max_ma", step=10)
     assert first_seen(data) == {("NA", "Aus"): 230, ("US", "Aus"): 210}
@@ -281,7 +331,9 @@ def test_paleobiology_database():
         read(text.replace('"US","US"', '"US","UK"'), entity="cc", signal="genus")
 
 
-@pytest.mark.parametrize("pack", [lambda content: gzip.compress(content, 9), lambda content: zipped(a_csv=content)])
+@pytest.mark.parametrize(
+    "pack", [lambda content: gzip.compress(content, 9), lambda content: zipped(a_csv=content)]
+)
 def test_an_archive_that_unpacks_too_far(pack):
     with pytest.raises(ValueError, match="unpacks to more than 256 MB"):
         read(pack(b"0," * (2**27 + 1)))
@@ -290,7 +342,11 @@ def test_an_archive_that_unpacks_too_far(pack):
 def test_limits(monkeypatch):
     with pytest.raises(ValueError, match="the limit is 50,000,000"):
         read("a,b\n" + "".join(f"{k},{k}\n" for k in range(8000)), entity="a", signal="b")
-    for module, name, content, options in [(rows, "MOST_CELLS", TABLE, {}), (records, "MOST_RECORDS", RECORDS, COLUMNS), (source, "MOST_BYTES", TABLE, {})]:
+    for module, name, content, options in [
+        (rows, "MOST_CELLS", TABLE, {}),
+        (records, "MOST_RECORDS", RECORDS, COLUMNS),
+        (source, "MOST_BYTES", TABLE, {}),
+    ]:
         with monkeypatch.context() as patch, pytest.raises(ValueError, match="limit"):
             patch.setattr(module, name, 3)
             read(content, **options)

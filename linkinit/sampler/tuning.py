@@ -79,9 +79,9 @@ def _likeness(data: Layout) -> tuple[Array, Array]:
     rank = np.argsort(np.argsort(either - both, kind="stable"), kind="stable")
     return both / np.maximum(either, 1), 1 / (rank + 2.0) ** 2
 
-# %% ../../nbs/api/22_tuning.ipynb #a4c8f0a7
+# %% ../../nbs/api/22_tuning.ipynb #5c4053d6
 def _would_explain(data: Layout, cells: Array) -> Array:
-    "For each link, the number of initiators that it could replace, times their share of its source's signals."
+    "For each link, how many initiators it could replace, times their share of its source's signals."
     count = np.zeros((data.n, data.n))
     for b in range(data.n):
         own = np.flatnonzero((data.entity == b) & (cells > 0.01))

@@ -28,6 +28,7 @@ SECTIONS = {
     "calibration": recovery.calibration,
     "large": scale.large_problems,
     "growth": scale.time_per_step,
+    "reading": scale.reading,
 }
 
 

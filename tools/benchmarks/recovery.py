@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -96,14 +97,15 @@ def _ours(values: Array) -> tuple[Array, float]:
 
 def cascades() -> Rows:
     graphs, series = zip(*map(cascade_problem, range(5)), strict=True)
-    for seen, method, results in [
+    runs: list[tuple[str, str, Sequence[tuple[Array, float] | None]]] = [
         ("last frame", "fit", [_ours(frames[-1]) for frames in series]),
         ("last frame", "correlation", [timed(correlation, frames[-1]) for frames in series]),
         ("last frame", "mhn", [_peer("mhn", frames) for frames in series]),
         ("last frame", "pgmpy", [_peer("pgmpy", frames) for frames in series]),
         ("all frames", "fit", [_ours(frames) for frames in series]),
         ("all frames", "graph-tool", [_peer("graph_tool", frames) for frames in series]),
-    ]:
+    ]
+    for seen, method, results in runs:
         found = [(link_precision(graph, x[0]), x[1]) for graph, x in zip(graphs, results, strict=True) if x]
         score, seconds = np.mean(found, axis=0).round(3) if found else ("missing", "missing")
         yield {"data": seen, "method": method, "average precision": score, "seconds": seconds}

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 import linkinit as li
@@ -82,3 +84,25 @@ def time_per_step() -> Rows:
             200_000,
         )
         yield {"data": name, "ones": data._ones.sum(), "µs a step": round(seconds * 5, 2)}
+
+
+def _read(path: Path) -> dict[str, Any]:
+    before = peak_megabytes()
+    _, seconds = timed(li.read, path, entity="site", signal="species", time="year")
+    return {
+        "file MB": round(path.stat().st_size / 2**20, 1),
+        "seconds": round(seconds, 2),
+        "added MB": peak_megabytes() - before,
+    }
+
+
+def reading() -> Rows:
+    for count in (100_000, 1_000_000):
+        site, species, year = (
+            np.random.default_rng(0).integers([0, 0, 1900], [1000, 2000, 2020], (count, 3)).T
+        )
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "records.csv")
+            lines = (f"site {i},Genus species{u},{t}\n" for i, u, t in zip(site, species, year, strict=True))
+            path.write_text("site,species,year\n" + "".join(lines))
+            yield {"records": count, **in_a_new_process(_read, path)}
