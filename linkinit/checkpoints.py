@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/37_checkpoints.ipynb #e1caedbe
+# %% ../nbs/api/37_checkpoints.ipynb #12622bf2
 import time
 import warnings
 from dataclasses import replace
@@ -17,7 +17,7 @@ import numpy as np
 from linkinit.files import PathLike, check_writable
 from linkinit.labels import encode_labels
 from linkinit.run import Run
-from linkinit.storage import load_run, save_run
+from linkinit.storage import describe_model, load_run, save_run
 
 INTERVAL = 5.0
 
@@ -29,6 +29,7 @@ def _identity(run: Run) -> dict[str, Any]:
         "data": np.array([data._first, data._unknown]),
         "labels": repr(labels),
         **run.given._asdict(),
+        "model": repr(describe_model(run.given.model)),
         "chains": len(run.positions),
         **{name: getattr(run, name) for name in ("seed", "steps", "precision")},
         "method": bool(run.scan),

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.Generator | None
 
-# %% ../nbs/api/00_checks.ipynb #10e0bb35
+# %% ../nbs/api/00_checks.ipynb #a9c25819
 def check_number(value: Any, name: str, low: float, high: float, ends: bool = True) -> float:
     "`value` as a float, if it lies between `low` and `high`; on them only if `ends`."
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
@@ -33,6 +33,10 @@ def check_alpha(value: Any) -> float:
 
 def check_cost(value: Any, name: str) -> float:
     return check_number(value, name, 0, 100)
+
+
+def check_time(value: Any) -> float:
+    return np.inf if value == np.inf else check_number(value, "max_time", 0, np.inf, ends=False)
 
 
 def check_count(value: Any, name: str, least: int = 1) -> int:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/60_cli.ipynb #fb792b13
+# %% ../nbs/api/60_cli.ipynb #28aa78f3
 import argparse
 import inspect
 import re
@@ -24,6 +24,7 @@ from linkinit import datasets
 from linkinit.checks import check_count
 from linkinit.files import check_writable
 from linkinit.inference import fit
+from linkinit.models import _BUILT_IN
 from linkinit.observations import Observations
 from linkinit.paper import fit_paper
 from linkinit.reading import read
@@ -41,10 +42,20 @@ def _number_or_text(text: str) -> float | str:
     return float(text) if re.fullmatch(r"[\d.]+(e-?\d+)?", text) else text
 
 
+def _model(text: str) -> Any:
+    name, *parameters = text.split(":")
+    try:
+        return _BUILT_IN[name](*map(float, parameters))
+    except (KeyError, TypeError, ValueError):
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not like ShortestPath:0.9, IndependentCascade:0.5 or LinearThreshold"
+        ) from None
+
+
 def _sheet(text: str) -> int | str:
     return int(text) if re.fullmatch(r"\d{1,2}", text) else text
 
-# %% ../nbs/api/60_cli.ipynb #c182522e
+# %% ../nbs/api/60_cli.ipynb #624c37a7
 def _add_reading(command: argparse.ArgumentParser) -> None:
     names = ", ".join(datasets._BY_NAME)
     command.add_argument(
@@ -88,6 +99,12 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     add("--initiator-cost", type=float, metavar="COST", help="the paper's c2")
     add("--graph", metavar="FILE", help="the links, if known: a 0/1 table, from row to column")
     add("--allowed", metavar="FILE", help="the links that may exist, likewise")
+    add(
+        "--model",
+        type=_model,
+        help="another propagation model: ShortestPath:ALPHA, IndependentCascade:P or LinearThreshold",
+    )
+    add("--mismatch-cost", type=float, metavar="COST", help="with --model, the c of the paper's Equation 9")
     add = command.add_argument_group("the run").add_argument
     add("--seed", type=int, help="for the same numbers every time")
     add("--chains", type=int, help="how many independent chains (4)")

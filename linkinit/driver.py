@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/33_driver.ipynb #85242c40
+# %% ../nbs/api/33_driver.ipynb #effa59ca
 import os
 import time
 import warnings
@@ -22,24 +22,22 @@ from linkinit.averages import BLOCKS
 from linkinit.diagnostics import judge, largest_error
 from linkinit.run import Run, absorb, round_length, rules
 from linkinit.sampler.chain import Stretch, advance
+from linkinit.sampler.mismatch import advance_with
 from linkinit.sampler.proposals import Proposals
 from linkinit.sampler.tuning import informed
 
 T = TypeVar("T")
 
-# %% ../nbs/api/33_driver.ipynb #f1c67a58
+# %% ../nbs/api/33_driver.ipynb #0b1bfb64
 class Workers:
-    def __init__(self, executor: Executor | None = None, stop: Event | None = None) -> None:
+    def __init__(self, executor: Executor | None = None, stop: Event | None = None, threads: int = 0) -> None:
         if executor is not None and not isinstance(executor, Executor):
             raise ValueError(
                 "executor must be a concurrent.futures.Executor. For dask, pass client.get_executor()."
             )
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.executor, self.threads, self.stop = (
-            executor,
-            ThreadPoolExecutor(cores, "linkinit"),
-            stop or Event(),
-        )
+        self.executor, self.threads = executor, ThreadPoolExecutor(threads or cores, "linkinit")
+        self.asked_to_stop, self.stop = stop or Event(), Event()
 
     def __enter__(self) -> Self:
         return self
@@ -54,7 +52,7 @@ class Workers:
         return self.executor.submit(task)
 
     def _wait(self, future: Future[T]) -> T:
-        while not self.stop.is_set():
+        while not self.asked_to_stop.is_set():
             if wait([future], timeout=0.1).done or future.cancelled():
                 return future.result()
         raise CancelledError
@@ -105,11 +103,18 @@ def progress_bar(shown: bool) -> Iterator[Callable[[float, str], None]]:
 
         yield show
 
-# %% ../nbs/api/33_driver.ipynb #c2768579
+# %% ../nbs/api/33_driver.ipynb #95f4c457
 def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stretch]:
-    starts = enumerate(run.positions)
+    model, cost = run.given.model, run.given.mismatch_cost
+    go = (
+        partial(advance)
+        if model is None or cost is None
+        else partial(advance_with, model, cost, run.data._unknown)
+    )
     return list(
-        pool.run([partial(advance, run.layout, tables, rules(run, k), at, length) for k, at in starts])
+        pool.run(
+            [partial(go, run.layout, tables, rules(run, k), at, length) for k, at in enumerate(run.positions)]
+        )
     )
 
 

@@ -5,18 +5,19 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../nbs/api/41_inference.ipynb #11dab78d
+# %% ../nbs/api/41_inference.ipynb #3e3571fd
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from .checks import Seed, check_count, generator
+from .checks import Seed, check_count, check_number, generator
 from .files import PathLike
+from .models import Model
 from .observations import as_observations
 from .posterior import Posterior, sample
 from .priors import check_given
-from .run import begin
+from .run import PRECISION, Run, begin
 from .sampler.layout import lay_out
 
 
@@ -28,20 +29,47 @@ def fit(
     graph: Any = None,  # the links, if they are known: an n x n array or DataFrame, or a networkx graph
     *,
     allowed: Any = None,  # the links that may exist, in the same forms; by default all
+    model: Model
+    | None = None,  # another propagation model, fitted through Equation 9; costs are then not learned
+    mismatch_cost: float | None = None,  # Equation 9's c; by default 6, or more above 54 entities
     chains: int = 4,  # independent chains; convergence cannot be shown with one
     seed: Seed = None,  # an int or a numpy Generator
     steps: int | None = None,  # exactly so many for each chain, warm-up included; else until converged
     max_time: float = 300,  # seconds of sampling after which to stop anyway; not used with `steps`
-    precision: float = 0.03,  # the largest Monte Carlo error of a probability that counts as converged
+    precision: float = PRECISION,  # the largest Monte Carlo error of a probability that counts as converged
     progress: bool = True,  # show a progress bar
     checkpoint: PathLike | None = None,  # save to this file on the way; the same call goes on from it
     executor: Executor | None = None,  # where the chains run; by default on local threads
 ) -> Posterior:
     "Infer the links and initiators. Ctrl-C stops early, and returns what was sampled."
+    run = start_run(
+        data,
+        chains,
+        seed,
+        steps,
+        precision,
+        alpha=alpha,
+        link_cost=link_cost,
+        initiator_cost=initiator_cost,
+        graph=graph,
+        allowed=allowed,
+        model=model,
+        mismatch_cost=mismatch_cost,
+    )
+    return sample(run, max_time, progress, executor, checkpoint)
+
+# %% ../nbs/api/41_inference.ipynb #f8da63e7
+def start_run(
+    data: Any,
+    chains: int = 4,
+    seed: Seed = None,
+    steps: int | None = None,
+    precision: float = PRECISION,
+    **fixed: Any,
+) -> Run:
     data = as_observations(data)
-    given = check_given(data, alpha, link_cost, initiator_cost, graph, allowed)
+    given = check_given(data, **fixed)
     run = begin(data, given, lay_out(data, given), check_count(chains, "chains"), generator(seed))
-    length = None if steps is None else check_count(steps, "steps")
     origin = (
         None
         if seed is None
@@ -49,6 +77,8 @@ def fit(
         if isinstance(seed, Integral)
         else str(run.positions[0].random["state"])
     )
-    return sample(
-        replace(run, steps=length, precision=precision, seed=origin), max_time, progress, executor, checkpoint
+    length, goal = (
+        None if steps is None else check_count(steps, "steps"),
+        check_number(precision, "precision", 0, 1, ends=False),
     )
+    return replace(run, steps=length, precision=goal, seed=origin)

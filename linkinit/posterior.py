@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Posterior', 'load']
 
-# %% ../nbs/api/40_posterior.ipynb #552586b7
+# %% ../nbs/api/40_posterior.ipynb #f16ee24c
 import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -19,23 +19,28 @@ import pandas as pd
 
 from .averages import Parts, answer, split
 from .checkpoints import Keeper, pick_up
-from .checks import Array, check_count, check_number
+from .checks import Array, check_count, check_number, check_time
 from .diagnostics import ConvergenceWarning, Diagnostics, block_variance, judge, standard_errors
 from .driver import drive
 from .files import PathLike, csv_bytes, write_whole
+from .models import Model, ShortestPath
 from .observations import Observations
 from .priors import chance, log_seen
 from .run import Run
 from .sampler.state import TRACED
-from .storage import load_run, save_run
+from .storage import describe_model, load_run, save_run
 
-# %% ../nbs/api/40_posterior.ipynb #d41c9fe3
+# %% ../nbs/api/40_posterior.ipynb #357ba888
 def _errors(run: Run) -> Parts:
     averages, blocks = run.averages, len(run.averages.blocks)
     spread = (
         np.sqrt(block_variance(averages) * blocks / (blocks - 1)) if run.scan else standard_errors(averages)
     )
     return split(spread, run.layout.n)
+
+
+def _has_alpha(run: Run) -> bool:
+    return run.given.model is None or isinstance(run.given.model, ShortestPath)
 
 
 def _link_table(run: Run, values: Array) -> pd.DataFrame:
@@ -58,16 +63,18 @@ def _top(table: pd.DataFrame, count: int | None) -> pd.DataFrame:
     ranked = table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)
     return ranked if count is None else ranked.head(check_count(count, "count", 0))
 
-# %% ../nbs/api/40_posterior.ipynb #93d7e2d6
+# %% ../nbs/api/40_posterior.ipynb #cb81f67f
 class Posterior:
     "What `fit` and `fit_paper` found. They make it, and so does `load`."
 
     data: Observations  # what was fitted
     links: pd.DataFrame  # source x target: the probability of each link
     initiators: pd.DataFrame  # entity x signal: the probability that the entity initiated it, at any time
-    alpha: float  # these three are as given, or the posterior mean
+    alpha: float  # these three are as given, or the posterior mean; alpha is NaN for a model that has none
     link_cost: float
     initiator_cost: float
+    model: Model | None  # as given to `fit`
+    mismatch_cost: float | None  # as given, or its default; None without a model
 
     def __init__(self, run: Run) -> None:
         self._run, self.data = run, run.data
@@ -78,6 +85,8 @@ class Posterior:
             means[name] if getattr(run.given, name) is None else getattr(run.given, name)
             for name in _PARAMETERS
         )
+        self.model, self.mismatch_cost = run.given.model, run.given.mismatch_cost
+        self.alpha = self.alpha if _has_alpha(run) else np.nan
 
     @property
     def converged(self) -> bool:
@@ -127,8 +136,7 @@ class Posterior:
         count: int | None = 20,  # how many; None for all that are possible
     ) -> pd.DataFrame:
         "The likeliest initiators, with the Monte Carlo `error`, and the `prior` from `initiator_cost`."
-        n, steps, labels = len(self.data.entities), len(self.data.times), _cell_labels(self._run)
-        prior = np.exp(log_seen(self.initiator_cost, steps) - log_seen(self.initiator_cost, n * steps))
+        steps, labels, prior = len(self.data.times), _cell_labels(self._run), _initiator_prior(self)
         table = pd.DataFrame(
             {**labels, "probability": self._mean.cells, "error": self._error.cells, "prior": prior}
         )
@@ -154,7 +162,7 @@ class Posterior:
                 "The paper's protocol has a fixed length. Give fit_paper more steps, or use fit."
             )
         total = None if steps is None else run.schedule.done + check_count(steps, "steps")
-        goal = run.precision if precision is None else precision
+        goal = run.precision if precision is None else check_number(precision, "precision", 0, 1, ends=False)
         return sample(replace(run, steps=total, precision=goal), max_time, progress, executor)
 
     def save(
@@ -196,20 +204,36 @@ def load(
     "Open a saved result, from this or any earlier release."
     return Posterior(load_run(path))
 
-# %% ../nbs/api/40_posterior.ipynb #f11b5a03
+# %% ../nbs/api/40_posterior.ipynb #e6b54304
 _PARAMETERS = ("alpha", "link_cost", "initiator_cost")
+
+
+def _initiator_prior(post: Posterior) -> float:
+    "The chance that an entity initiates a signal, given that the signal was seen."
+    cost, steps = post.initiator_cost, len(post.data.times)
+    return float(
+        chance(cost)
+        if post.model
+        else np.exp(log_seen(cost, steps) - log_seen(cost, len(post.links) * steps))
+    )
 
 
 def _summary(post: Posterior) -> list[str]:
     run, report = post._run, post.diagnostics
     learned = {name: " (learned)" if getattr(run.given, name) is None else "" for name in _PARAMETERS}
+    settings = [f"{name} {getattr(post, name):.3g}{learned[name]}" for name in _PARAMETERS]
+    if model := describe_model(post.model):
+        settings[0] = (
+            f"model {post.model if 'parameters' in model else model['name']}, mismatch_cost "
+            f"{post.mismatch_cost:.3g}"
+        )
     verdict = f"Converged: no Monte Carlo error is above {np.ceil(report.max_error * 1000) / 1000:.3f}."
     return [
         f"Posterior for {repr(post.data).splitlines()[0]}"
         + (", by the paper's protocol" if run.scan else ""),
         verdict if post.converged else f"NOT CONVERGED: {'; '.join(report.problems)}.",
         f"{report.chains} x {report.steps:,} steps in {report.seconds:.1f} s",
-        ", ".join(f"{name} {getattr(post, name):.3g}{learned[name]}" for name in _PARAMETERS),
+        ", ".join(settings),
         f"{post._mean.links.sum():.1f} links and {post._mean.cells.sum():.1f} initiators on average",
     ]
 
@@ -235,6 +259,7 @@ def _diagnose(run: Run, error: Parts) -> Diagnostics:
         + problems
     )
     index = pd.MultiIndex.from_product([range(size) for size in trace.shape[:2]], names=["chain", "draw"])
+    unused = [] if _has_alpha(run) else ["alpha"]
     return Diagnostics(
         problems=problems,
         max_error=largest,
@@ -242,15 +267,15 @@ def _diagnose(run: Run, error: Parts) -> Diagnostics:
         link_errors=_link_table(run, error.links),
         initiator_errors=_cell_table(run, error.cells),
         worst=_worst(run, error),
-        mixing=mixing,
-        trace=pd.DataFrame(trace.reshape(-1, len(TRACED)), index, list(TRACED)),
+        mixing=mixing.drop(unused),
+        trace=pd.DataFrame(trace.reshape(-1, len(TRACED)), index, list(TRACED)).drop(columns=unused),
         chains=len(trace),
         steps=plan.done,
         warmup_steps=plan.done - sum(run.averages.steps),
         seconds=run.seconds,
     )
 
-# %% ../nbs/api/40_posterior.ipynb #88b65196
+# %% ../nbs/api/40_posterior.ipynb #0c3a68af
 def _advice(report: Diagnostics) -> str:
     what, _, *chains = report.worst.iloc[0]
     text = f"The fit has not converged: {'; '.join(report.problems)}. "
@@ -273,8 +298,7 @@ def sample(
     checkpoint: PathLike | None = None,
 ) -> Posterior:
     "Drive the run to its end, and warn if that is not convergence."
-    run = replace(run, precision=check_number(run.precision, "precision", 0, 1, ends=False))
-    seconds = np.inf if max_time == np.inf else check_number(max_time, "max_time", 0, np.inf, ends=False)
+    seconds = check_time(max_time)
     if checkpoint is None:
         run = drive(run, seconds, progress, executor=executor)
     else:

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/03_priors.ipynb #0ca91742
+# %% ../nbs/api/03_priors.ipynb #db4649b8
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkinit.checks import Array, as_graph, check_alpha, check_cost
+from linkinit.checks import Array, as_graph, check_alpha, check_cost, check_number
+from linkinit.models import Model, ShortestPath, check_model
 from linkinit.observations import Observations
 
 
@@ -33,13 +34,15 @@ def initiator_slots(data: Observations) -> int:
     steps = np.minimum(data._first.astype(np.int64) + 1, len(data.times))
     return int(steps[:, data._ones.any(axis=0)].sum())
 
-# %% ../nbs/api/03_priors.ipynb #a0ac64b8
+# %% ../nbs/api/03_priors.ipynb #076e4083
 class Given(NamedTuple):
     alpha: float | None
     link_cost: float | None
     initiator_cost: float | None
     graph: Array | None
     allowed: Array
+    model: Model | None = None  # for Equation 9
+    mismatch_cost: float | None = None
 
     @property
     def free(self) -> Array:
@@ -54,6 +57,8 @@ def check_given(
     initiator_cost: float | None = None,
     graph: Any = None,
     allowed: Any = None,
+    model: Model | None = None,
+    mismatch_cost: float | None = None,
 ) -> Given:
     names = data.entities
     allowed = ~np.eye(len(names), dtype=bool) if allowed is None else as_graph(allowed, names, "allowed")
@@ -61,10 +66,32 @@ def check_given(
     if graph is not None and (graph & ~allowed).any():
         a, b = np.argwhere(graph & ~allowed)[0]
         raise ValueError(f"graph has a link from '{names[a]}' to '{names[b]}', which allowed forbids.")
-    return Given(
+    given = Given(
         None if alpha is None else check_alpha(alpha),
         None if link_cost is None else check_cost(link_cost, "link_cost"),
         None if initiator_cost is None else check_cost(initiator_cost, "initiator_cost"),
         graph,
         allowed,
+    )
+    if model is None and mismatch_cost is not None:
+        raise ValueError("mismatch_cost is part of Equation 9, and needs model=.")
+    return given if model is None else _with_model(data, given, model, mismatch_cost)
+
+# %% ../nbs/api/03_priors.ipynb #041aaafc
+def _with_model(data: Observations, given: Given, model: Model, mismatch_cost: float | None) -> Given:
+    check_model(model, len(data.times))
+    if given.alpha is not None:
+        raise ValueError("With model=, alpha belongs to the model: pass model=models.ShortestPath(alpha).")
+    log_n = float(np.log(len(data.entities)))
+    unit = (
+        max(6.0, log_n + 2)
+        if mismatch_cost is None
+        else check_number(mismatch_cost, "mismatch_cost", 0, 100, ends=False)
+    )
+    return given._replace(
+        alpha=model.alpha if isinstance(model, ShortestPath) else 0.5,  # unused by other models
+        link_cost=log_n if given.link_cost is None else given.link_cost,
+        initiator_cost=unit if given.initiator_cost is None else given.initiator_cost,
+        model=model,
+        mismatch_cost=unit,
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/32_run.ipynb #0e8309eb
+# %% ../nbs/api/32_run.ipynb #fd77bede
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -21,6 +21,8 @@ from linkinit.sampler.chain import Stretch
 from linkinit.sampler.layout import Layout
 from linkinit.sampler.state import Position, Rules, paper_start
 from linkinit.sampler.tuning import Experience, no_experience
+
+PRECISION = 0.03
 
 
 class Schedule(NamedTuple):
@@ -42,7 +44,7 @@ class Run:
     experience: Experience
     schedule: Schedule
     averages: Averages = Averages()
-    precision: float = 0.03
+    precision: float = PRECISION
     steps: int | None = None  # where to stop, if not at convergence
     seconds: float = 0.0
     seed: int | str | None = None  # as given; for a generator, where it stood

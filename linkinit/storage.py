@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/36_storage.ipynb #c85efda8
+# %% ../nbs/api/36_storage.ipynb #c1257b71
 import io
 import json
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from linkinit.averages import Averages, answer, split
 from linkinit.checks import Array
 from linkinit.files import PathLike, write_whole
 from linkinit.labels import decode_labels, encode_labels
+from linkinit.models import _BUILT_IN
 from linkinit.observations import Observations
 from linkinit.priors import Given
 from linkinit.run import Run, Schedule
@@ -31,7 +33,30 @@ FORMAT_VERSION = 1
 _CELLS, _LINKS = ("entity", "signal"), ("source", "target")
 _SETTINGS = ("precision", "steps", "seconds", "seed", "interrupted")
 
-# %% ../nbs/api/36_storage.ipynb #73ef626a
+# %% ../nbs/api/36_storage.ipynb #2a81300c
+class _Unsaved(NamedTuple):
+    name: str
+
+    def __call__(self, *_: Any) -> Any:
+        raise ValueError(
+            f"The model '{self.name}' was not saved. "
+            "To go on, repeat the call to fit with checkpoint= this file."
+        )
+
+
+def describe_model(model: Any) -> dict[str, Any] | None:
+    if type(model) in _BUILT_IN.values():
+        return {"name": type(model).__name__, "parameters": asdict(model)}
+    name = model.name if isinstance(model, _Unsaved) else getattr(model, "__name__", type(model).__name__)
+    return None if model is None else {"name": name}
+
+
+def _model(saved: dict[str, Any] | None) -> Any:
+    return saved and (
+        _BUILT_IN[saved["name"]](**saved["parameters"]) if "parameters" in saved else _Unsaved(saved["name"])
+    )
+
+# %% ../nbs/api/36_storage.ipynb #bd7a9408
 def _description(run: Run) -> dict[str, Any]:
     data, given, averages = run.data, run.given, run.averages
     info = [encode_labels(pd.Index(column)) for _, column in data.entity_info.items()]
@@ -39,7 +64,10 @@ def _description(run: Run) -> dict[str, Any]:
         "labels": {name: encode_labels(getattr(data, name)) for name in ("entities", "signals", "times")},
         "entity_info": {"names": encode_labels(data.entity_info.columns), "columns": info},
         "true_alpha": data.alpha if isinstance(data, Simulation) else None,
-        "given": {name: getattr(given, name) for name in ("alpha", "link_cost", "initiator_cost")},
+        "given": {
+            name: getattr(given, name) for name in ("alpha", "link_cost", "initiator_cost", "mismatch_cost")
+        },
+        "model": describe_model(given.model),
         "settings": {name: getattr(run, name) for name in _SETTINGS},
         "scan": run.scan,
         "schedule": run.schedule._asdict(),
@@ -137,7 +165,7 @@ def save_run(run: Run, path: PathLike) -> None:
             )
     write_whole(path, buffer.getbuffer())
 
-# %% ../nbs/api/36_storage.ipynb #0469b76a
+# %% ../nbs/api/36_storage.ipynb #e2f7b13e
 def _data(about: dict[str, Any], arrays: dict[str, Array]) -> Observations:
     entities, signals, times = (
         decode_labels(about["labels"][name]) for name in ("entities", "signals", "times")
@@ -167,6 +195,7 @@ def _run(arrays: dict[str, Array]) -> Run:
     data = _data(about, arrays)
     given = Given(
         **about["given"],
+        model=_model(about["model"]),
         graph=None if graph is None else graph > 0,
         allowed=arrays["constant_data/allowed"] > 0,
     )

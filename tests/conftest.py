@@ -13,6 +13,7 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         with warnings.catch_warnings(action="ignore", category=li.ConvergenceWarning):
             li.fit(datasets.paper_example(), steps=1, progress=False)
+            li.fit(datasets.paper_example(), model=li.models.LinearThreshold(), steps=1, progress=False)
 
 
 @pytest.fixture

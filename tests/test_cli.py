@@ -40,6 +40,7 @@ def test_fit_equals_the_python_call(capsys):
         ("fit islands --out o --paper --chains 2", 2, "--chains cannot be used with --paper"),
         ("fit islands --out o --steps 100", 3, "warning: The fit has not converged"),
         ("fit islands --out o --steps 100 --processes 2 --checkpoint c.nc", 3, "--max-time"),
+        ("fit paper_example --out o --model IndependentCascade:0.9 --mismatch-cost 3 --seed 0", 0, ""),
         ("fit islands --out o --paper --steps 2000 --quiet", 0, ""),
         ("read records.csv --entity site --signal bird --time day", 2, "Pass --day-first or --no-day-first"),
         ("read records.csv --entity site --signal bird --time day --no-day-first --step month", 0, ""),

@@ -38,6 +38,7 @@ SERIES = li.Observations(
             [[1, np.nan], [1, 0], [0, 1]], allowed=np.tri(3), seed=np.random.default_rng(0), steps=900
         ),
         lambda: li.fit(SERIES, **SETTINGS),
+        lambda: li.fit(ISLANDS, model=li.models.ShortestPath(0.6), steps=900),
         lambda: li.fit_paper(ISLANDS, steps=900, burn_in=0, blocks=12),
     ],
 )

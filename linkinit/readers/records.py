@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/55_read_records.ipynb #beed1c86
+# %% ../../nbs/api/55_read_records.ipynb #e6b3f69f
 import re
 import unicodedata
 import warnings
@@ -26,8 +26,8 @@ from linkinit.readers.times import time_steps
 
 MOST_RECORDS = 50_000_000
 _DATABASES = {
-    "gbifID": "a GBIF download. Name its columns, as in entity='countryCode', signal='species', and perhaps time='year'",
-    "occurrence_no": "a Paleobiology Database download. Name its columns, as in entity='cc', signal='genus', and perhaps time='max_ma'",
+    "gbifID": "a GBIF download. Name its columns, as in entity='countryCode', signal='species'",
+    "occurrence_no": "a Paleobiology Database download. Name its columns, as in entity='cc', signal='genus'",
 }
 
 
@@ -37,7 +37,7 @@ def database(rows: list[Row]) -> str | None:
         (advice for row in rows for name, advice in _DATABASES.items() if name in row.cells[:3]), None
     )
 
-# %% ../../nbs/api/55_read_records.ipynb #1d4dab8b
+# %% ../../nbs/api/55_read_records.ipynb #e9987f82
 def _places(header: Row, name: str) -> list[int]:
     names = list(map(clean, header.cells))
     exact = [k for k, own in enumerate(names) if own == name]
@@ -62,7 +62,7 @@ def _header(head: list[Row], names: list[str]) -> int:
 
 
 def _fields(header: Row, rows: Iterator[Row], names: list[str]) -> Iterator[tuple[int, list[str]]]:
-    "Each record's line, and its cells under these names. A stray separator would shift them, so widths must agree."
+    "Each record's line and named cells. A stray separator would shift them, so widths must agree."
     first, needed = next(rows), max(k + 1 for k, name in enumerate(header.cells) if name.strip())
     shift = (
         not first.padded and len(first.cells) == len(header.cells) + 1 and first.cells[-1].strip() != ""
@@ -89,14 +89,14 @@ def _fields(header: Row, rows: Iterator[Row], names: list[str]) -> Iterator[tupl
         if cells != header.cells:
             yield line, [cells[own[0]] for own in places]
 
-# %% ../../nbs/api/55_read_records.ipynb #dd227620
+# %% ../../nbs/api/55_read_records.ipynb #3a4bd57a
 def _value_column(header: Row, used: list[str]) -> tuple[str | None, bool]:
     "A column that may say that a signal is absent, and whether it surely does."
     if _places(header, "occurrenceStatus"):
         return "occurrenceStatus", True
     taken = {k for name in used for k in _places(header, name)}
     spare = [clean(name) for k, name in enumerate(header.cells) if k not in taken and name.strip()]
-    counts = r"(?i)(individual)?counts?|abundance|presen(ce|t)|observed|detected|adopted|occurrence|status|value|cover|n"
+    counts = r"(?i)(individual)?counts?|abundance|presen(ce|t)|observed|detected|adopted|status|value|cover|n"
     likely = [name for name in spare if re.fullmatch(counts, name)] or (
         spare if len(spare) == 1 and header.cells[0].strip() != spare[0] else []
     )

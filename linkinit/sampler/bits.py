@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/11_bits.ipynb #ff10cdd7
+# %% ../../nbs/api/11_bits.ipynb #275664b1
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 
 from linkinit.checks import Array
 from linkinit.sampler.compiler import inlined
@@ -53,6 +54,12 @@ def place(index: int) -> Any:
 def member(w: int, word: Any) -> Any:
     "The first member in word `w` of a set."
     return place(64 * w + _lowest_bit(word))
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    "For compiled code only."
+    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
 @inlined

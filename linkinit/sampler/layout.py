@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/13_layout.ipynb #01c843b9
+# %% ../../nbs/api/13_layout.ipynb #9dcd16d6
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +23,13 @@ class Layout(NamedTuple):
 
     n: int
     steps: int  # T
+    strict: bool  # whether every 1 needs an initiator that reaches it; not so under Equation 9
     slots: int  # how many initiations could have happened
     seen: int  # how many signals take part
     entity: Array  # of each cell
     signal: Array
     cohort: Array
-    known: Array
+    known: Array  # whether it is a 1
     column_start: Array  # the first cell of each signal, and one past the last
     cohort_start: Array  # likewise for each cohort
     cell_at: Array  # signal x entity: the cell, or -1
@@ -40,7 +41,7 @@ class Layout(NamedTuple):
     free: Array  # n x n: the links that may change
     possible: int  # how many links are allowed
 
-# %% ../../nbs/api/13_layout.ipynb #d6f509a1
+# %% ../../nbs/api/13_layout.ipynb #3d498a58
 def _carried_escapes(first: Array, steps: int) -> Array:
     escapes = np.zeros((len(first), len(first)))
     for j, own in enumerate(first):
@@ -56,10 +57,10 @@ def lay_out(data: Observations, given: Given) -> Layout:
             "Memory grows with the square of that number. Is the table the wrong way round?"
         )
     (n, m), steps, seen = data._first.shape, len(data.times), data._ones.any(axis=0)
-    holds = (data._ones | data._unknown) & seen
+    holds = (data._ones | data._unknown | (given.model is not None)) & seen
     first = np.where(data._unknown, 0, data._first)
     entity, signal = np.nonzero(holds)
-    moment = signal * steps + first[entity, signal]
+    moment = signal * steps + np.minimum(first[entity, signal], steps - 1)
     order = np.argsort(moment, kind="stable")
     entity, signal = entity[order], signal[order]
     _, cohort_start, cohort = np.unique(moment[order], return_index=True, return_inverse=True)
@@ -68,6 +69,7 @@ def lay_out(data: Observations, given: Given) -> Layout:
     return Layout(
         n=n,
         steps=steps,
+        strict=given.model is None,
         slots=initiator_slots(data),
         seen=int(seen.sum()),
         entity=entity.astype(np.uint16),

@@ -38,7 +38,7 @@ def paper_move(s: State) -> float:
     flip_initiator(s, cell)
     return 0.0
 
-# %% ../../nbs/api/19_moves.ipynb #6b7ee907
+# %% ../../nbs/api/19_moves.ipynb #6c7aa4e0
 @inlined
 def _cell_weight(s: State, cell: int) -> float:
     return float(s.proposals.cell[cell + 1] - s.proposals.cell[cell])
@@ -59,7 +59,9 @@ def toggle_initiator(s: State) -> float:
         flip_initiator(s, cell)
         return -math.log((count + 1) * _cell_weight(s, cell))
     cell = _some_initiator(s)
-    if count == 0 or (s.data.steps == 1 and s.initiators.root_count[s.data.cohort[cell]] == 1):
+    if count == 0 or (
+        s.data.strict and s.data.steps == 1 and s.initiators.root_count[s.data.cohort[cell]] == 1
+    ):
         return NO_MOVE  # a signal cannot lose its last initiator
     flip_initiator(s, cell)
     return math.log(count * _cell_weight(s, cell))

@@ -52,9 +52,9 @@ def reach_of(s: State, cell: int) -> float:
 def _log(reach: float) -> float:
     return math.log(reach) if reach > 0 else reach
 
-# %% ../../nbs/api/17_scoring.ipynb #dbe4e5dd
+# %% ../../nbs/api/17_scoring.ipynb #4842bd44
 @kernel
-def _flip_root(s: State, cell: int) -> None:
+def flip_root(s: State, cell: int) -> None:
     data, own = s.data, s.initiators
     j, u, cohort = data.entity[cell], wide(data.signal[cell]), data.cohort[cell]
     k = wide(data.cohort_start[cohort])
@@ -74,7 +74,7 @@ def _flip_root(s: State, cell: int) -> None:
 @kernel
 def flip_initiator(s: State, cell: int) -> None:
     "At most once for each cell in one move."
-    _flip_root(s, cell)
+    flip_root(s, cell)
     s.journal.cells[s.now.cells] = cell
     s.now.cells += 1
 
@@ -188,7 +188,7 @@ def _keep_initiator(s: State, cell: int) -> None:
     for i in range(data.n):
         s.scores.escapes[j, i] += sign * (data.first[u, i] > data.first[u, j])
 
-# %% ../../nbs/api/17_scoring.ipynb #9d761fd9
+# %% ../../nbs/api/17_scoring.ipynb #4c33e848
 @kernel
 def _settle_distances(s: State, right: Array, wrong: Array) -> None:
     journal = s.journal
@@ -221,7 +221,7 @@ def close_journal(s: State, keep: bool) -> None:
         if keep:
             _keep_initiator(s, journal.cells[k])
         else:
-            _flip_root(s, journal.cells[k])
+            flip_root(s, journal.cells[k])
     right, wrong = (graph.distance, graph.settled) if keep else (graph.settled, graph.distance)
     _settle_distances(s, right, wrong)
     for k in range(now.rescored if keep else 0):
@@ -257,10 +257,9 @@ def full_likelihood(s: State) -> float:
     s.now.new_ones = total + math.log(product)
     return float(zeros + s.now.new_ones)
 
-# %% ../../nbs/api/17_scoring.ipynb #4c91a707
+# %% ../../nbs/api/17_scoring.ipynb #6361032f
 @kernel
-def load(s: State) -> None:
-    "Fill in the caches of a new state."
+def load_structure(s: State) -> None:
     for a in range(s.data.n):
         for b in range(s.data.n):
             if linked(s, a, b):
@@ -272,5 +271,11 @@ def load(s: State) -> None:
             flip_initiator(s, cell)
     close_journal(s, True)
     set_alpha(s, s.now.alpha)
+
+
+@inlined
+def load(s: State) -> None:
+    "Fill in the caches of a new state."
+    load_structure(s)
     s.now.log_likelihood = full_likelihood(s)
     close_journal(s, True)

@@ -27,7 +27,7 @@ def no_experience(data: Layout) -> Experience:
     links, cells = np.zeros((data.n, data.n), np.float32), np.zeros(len(data.entity), np.float32)
     return Experience(links, cells, links, cells, np.zeros((len(Move) * len(Scope), 3)))
 
-# %% ../../nbs/api/22_tuning.ipynb #560156b0
+# %% ../../nbs/api/22_tuning.ipynb #a5bdf0ca
 WORK_SHARES: Mix = {
     (Move.TOGGLE_INITIATOR, Scope.NONE): 4,
     (Move.SHIFT_INITIATOR, Scope.NONE): 5,
@@ -47,10 +47,18 @@ WORK_SHARES: Mix = {
 }
 
 
+def usable_kinds(data: Layout) -> list[tuple[Move, Scope]]:
+    "Equation 9 has one kind of redraw, for the moves that stay between the same two entities."
+    kinds = [kind for kind in WORK_SHARES if data.free.any() or kind[0] < Move.TOGGLE_LINK]
+    return [
+        (move, scope) for move, scope in kinds if data.strict or move != Move.REWIRE or scope == Scope.NONE
+    ]
+
+
 def _mix(data: Layout, experience: Experience) -> Mix:
     links, cells = ((p * (1 - p)).sum(dtype=float) for p in (experience.links, experience.cells))
     doubt = np.clip(3 * np.sqrt(cells / (links + 1)), 1, 7)
-    kinds = [kind for kind in WORK_SHARES if data.free.any() or kind[0] < Move.TOGGLE_LINK]
+    kinds = usable_kinds(data)
     tried, accepted, work = experience.moves[[4 * move + scope for move, scope in kinds]].T + [
         [1],
         [1],

@@ -16,7 +16,7 @@ import numba
 import pandas as pd
 
 import linkinit as li
-from tools.benchmarks import agreement, recovery, scale, speed
+from tools.benchmarks import agreement, models, recovery, scale, speed
 
 RESULTS = Path(__file__).parents[2] / "nbs/reference/benchmarks.json"
 SECTIONS = {
@@ -29,6 +29,10 @@ SECTIONS = {
     "large": scale.large_problems,
     "growth": scale.time_per_step,
     "reading": scale.reading,
+    "models": models.other_models,
+    "initiation": models.initiation,
+    "prediction": models.prediction,
+    "selection": models.selection,
 }
 
 
