@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['ConvergenceWarning', 'Diagnostics', 'Initiation', 'Observations', 'Posterior', 'Simulation', 'baselines',
-           'cross_validate', 'datasets', 'fit', 'fit_paper', 'load', 'log_posterior', 'minimum_initiation', 'models',
-           'read', 'simulate']
+           'cross_validate', 'datasets', 'explore', 'fit', 'fit_paper', 'load', 'log_posterior', 'minimum_initiation',
+           'models', 'plots', 'read', 'simulate']
 
-# %% ../nbs/api/90_package.ipynb #c654b32d
+# %% ../nbs/api/90_package.ipynb #e2a7691f
 from importlib.metadata import version as _version
 
-from . import baselines, datasets, models
+from . import baselines, datasets, models, plots
 from .diagnostics import ConvergenceWarning, Diagnostics
+from .explorer import explore
 from .inference import fit
 from .initiation import Initiation, minimum_initiation
 from .likelihood import log_posterior
@@ -33,12 +34,14 @@ _all_ = [
     "baselines",
     "cross_validate",
     "datasets",
+    "explore",
     "fit",
     "fit_paper",
     "load",
     "log_posterior",
     "minimum_initiation",
     "models",
+    "plots",
     "read",
     "simulate",
 ]

@@ -38,18 +38,7 @@ def similarity(
     rows = data.to_frame().to_numpy(float)
     return _like_links(data, 1 / np.maximum(_hamming(rows, rows), 1))
 
-# %% ../nbs/api/44_baselines.ipynb #9f49bed5
-def _k_means(rows: Array, centres: Array) -> tuple[float, list[int]]:
-    total = np.inf
-    while (distance := _hamming(rows, centres)).min(axis=1).sum() < total:
-        total, groups = distance.min(axis=1).sum(), distance.argmin(axis=1)
-        for group in np.unique(groups):
-            centres[group] = (rows[groups == group] == 1).sum(axis=0) > (rows[groups == group] == 0).sum(
-                axis=0
-            )
-    return float(total), groups.tolist()
-
-# %% ../nbs/api/44_baselines.ipynb #4cc3291b
+# %% ../nbs/api/44_baselines.ipynb #d4731992
 def clusters(
     data: Any,  # `Observations`, or values for them
     k: int = 2,  # how many clusters
@@ -57,10 +46,13 @@ def clusters(
     seed: Seed = 0,  # for the random starts
 ) -> pd.DataFrame:
     "1 for each two entities that k-means puts in the same cluster, else 0."
+    from scipy.cluster.vq import kmeans, vq
+
     data, rng, k = as_observations(data), generator(seed), check_count(k, "k")
-    rows = data.to_frame().to_numpy(float)
-    distinct = np.unique(np.nan_to_num(rows), axis=0)
+    table = data.to_frame().astype(float)
+    rows = table.fillna(table.mean()).fillna(0).to_numpy()
+    distinct = np.unique(rows, axis=0)
     if k > len(distinct):
         raise ValueError(f"k is {k}, but the data have only {len(distinct)} different rows.")
-    _, groups = min(_k_means(rows, rng.choice(distinct, k, replace=False)) for _ in range(50))
+    groups, _ = vq(rows, kmeans(rows, k, iter=50, rng=rng)[0])
     return _like_links(data, np.equal.outer(groups, groups))

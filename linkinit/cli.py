@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/60_cli.ipynb #28aa78f3
+# %% ../nbs/api/60_cli.ipynb #46ac9aec
 import argparse
 import inspect
+import io
 import re
 import sys
 import warnings
@@ -22,11 +23,12 @@ import pandas as pd
 
 from linkinit import datasets
 from linkinit.checks import check_count
-from linkinit.files import check_writable
+from linkinit.files import check_writable, write_whole
 from linkinit.inference import fit
 from linkinit.models import _BUILT_IN
 from linkinit.observations import Observations
 from linkinit.paper import fit_paper
+from linkinit.plots import overview
 from linkinit.reading import read
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
@@ -206,7 +208,14 @@ def _as_options(message: str) -> str:
     names = "|".join([*inspect.signature(read).parameters, *inspect.signature(fit).parameters])
     return re.sub(rf"(?<![\w'])({names})=(\[[^\]]*\]|'[^']*'|True|False)?", respell, message)
 
-# %% ../nbs/api/60_cli.ipynb #8b415634
+# %% ../nbs/api/60_cli.ipynb #75a66694
+def _save_overview(post: Any, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    overview(post, figure=Figure((12, 13), layout="constrained")).savefig(image := io.BytesIO(), format="png")
+    write_whole(path, image.getbuffer())
+
+
 def _fit(data: Observations, options: dict[str, Any]) -> int:
     out, quiet, method = (
         options.pop("out"),
@@ -228,6 +237,7 @@ def _fit(data: Observations, options: dict[str, Any]) -> int:
         post = method(data, **settings, executor=executor, progress=not quiet)
     post.save(out / "posterior.nc")
     post.to_csv(out)
+    _save_overview(post, out / "overview.png")
     if not quiet:
         print(f"{post}\n\nThe results are in {out}")
     return 0 if post.converged or method is fit_paper else NOT_CONVERGED

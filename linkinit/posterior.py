@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Posterior', 'load']
 
-# %% ../nbs/api/40_posterior.ipynb #f16ee24c
+# %% ../nbs/api/40_posterior.ipynb #62014cd6
 import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -25,6 +25,7 @@ from .driver import drive
 from .files import PathLike, csv_bytes, write_whole
 from .models import Model, ShortestPath
 from .observations import Observations
+from .plots import overview
 from .priors import chance, log_seen
 from .run import Run
 from .sampler.state import TRACED
@@ -63,7 +64,7 @@ def _top(table: pd.DataFrame, count: int | None) -> pd.DataFrame:
     ranked = table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)
     return ranked if count is None else ranked.head(check_count(count, "count", 0))
 
-# %% ../nbs/api/40_posterior.ipynb #cb81f67f
+# %% ../nbs/api/40_posterior.ipynb #02fcac3d
 class Posterior:
     "What `fit` and `fit_paper` found. They make it, and so does `load`."
 
@@ -120,6 +121,19 @@ class Posterior:
         scan = dict(self._run.scan)
         return pd.Series(scan, name="log_posterior").rename_axis("alpha") if scan else None
 
+    @property
+    def _link_prior(self) -> float:
+        "0 if the graph was given, since none of its links is then in doubt."
+        return float(chance(self.link_cost)) if self._run.given.graph is None else 0.0
+
+    @property
+    def _initiator_prior(self) -> float:
+        "The chance that an entity initiates a signal, given that the signal was seen."
+        cost, steps = self.initiator_cost, len(self.data.times)
+        if self.model is not None:
+            return float(chance(cost))
+        return float(np.exp(log_seen(cost, steps) - log_seen(cost, len(self.links) * steps)))
+
     def top_links(
         self,
         count: int | None = 20,  # how many; None for all that are allowed
@@ -127,7 +141,7 @@ class Posterior:
         "The likeliest links, with the Monte Carlo `error`, and the `prior` that `link_cost` gives."
         given, names = self._run.given, self.data.entities
         a, b = np.nonzero(given.allowed if given.graph is None else given.graph)
-        prior = chance(self.link_cost) if given.graph is None else 1.0
+        prior = self._link_prior if given.graph is None else 1.0
         figures = {"probability": self._mean.links[a, b], "error": self._error.links[a, b], "prior": prior}
         return _top(pd.DataFrame({"source": names[a], "target": names[b], **figures}), count)
 
@@ -136,7 +150,7 @@ class Posterior:
         count: int | None = 20,  # how many; None for all that are possible
     ) -> pd.DataFrame:
         "The likeliest initiators, with the Monte Carlo `error`, and the `prior` from `initiator_cost`."
-        steps, labels, prior = len(self.data.times), _cell_labels(self._run), _initiator_prior(self)
+        steps, labels, prior = len(self.data.times), _cell_labels(self._run), self._initiator_prior
         table = pd.DataFrame(
             {**labels, "probability": self._mean.cells, "error": self._error.cells, "prior": prior}
         )
@@ -164,6 +178,15 @@ class Posterior:
         total = None if steps is None else run.schedule.done + check_count(steps, "steps")
         goal = run.precision if precision is None else check_number(precision, "precision", 0, 1, ends=False)
         return sample(replace(run, steps=total, precision=goal), max_time, progress, executor)
+
+    def plot(
+        self,
+        *,
+        sort: bool = False,  # put the richest entities and the commonest signals first
+        coordinates: Any = None,  # x and y of each entity, as for `plots.network`
+    ) -> Any:
+        "A one-page overview, as a matplotlib figure. `plots` has its parts, and more."
+        return overview(self, sort=sort, coordinates=coordinates)
 
     def save(
         self,
@@ -204,18 +227,8 @@ def load(
     "Open a saved result, from this or any earlier release."
     return Posterior(load_run(path))
 
-# %% ../nbs/api/40_posterior.ipynb #e6b54304
+# %% ../nbs/api/40_posterior.ipynb #0fa91928
 _PARAMETERS = ("alpha", "link_cost", "initiator_cost")
-
-
-def _initiator_prior(post: Posterior) -> float:
-    "The chance that an entity initiates a signal, given that the signal was seen."
-    cost, steps = post.initiator_cost, len(post.data.times)
-    return float(
-        chance(cost)
-        if post.model
-        else np.exp(log_seen(cost, steps) - log_seen(cost, len(post.links) * steps))
-    )
 
 
 def _summary(post: Posterior) -> list[str]:

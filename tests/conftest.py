@@ -1,4 +1,5 @@
 import os
+import shutil
 import warnings
 from pathlib import Path
 
@@ -24,6 +25,27 @@ def real_data():
     if missing:
         pytest.skip(f"LINKINIT_DATA does not name a folder with {missing[0]}")
     return Path(folder)
+
+
+@pytest.fixture
+def chromium():
+    """A browser that can reach nothing but 127.0.0.1."""
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("LINKINIT_CHROMIUM") or shutil.which("chromium")
+    if not path:
+        pytest.skip("no chromium on the PATH, and LINKINIT_CHROMIUM does not name one")
+    quiet = "gpu quic background-networking component-update sync".split()
+    flags = [
+        *(f"--disable-{name}" for name in quiet),
+        "--no-first-run",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=flags) as browser,
+    ):
+        yield browser
 
 
 def pytest_terminal_summary(terminalreporter):

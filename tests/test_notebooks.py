@@ -1,5 +1,6 @@
 """Every notebook runs from top to bottom, with its examples' assertions."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,10 +13,12 @@ EXECUTE = "import sys, nbclient, nbformat; nbclient.execute(nbformat.read(sys.ar
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_notebook(path, tmp_path, request):
-    if '"needs_real_data": true' in path.read_text(encoding="utf-8"):
+def test_notebook(path, request):
+    if re.search(
+        r"li\.datasets\.(rocky_mountain|fossil_mammals|state_policies)", path.read_text(encoding="utf-8")
+    ):
         request.getfixturevalue("real_data")
     result = subprocess.run(
-        [sys.executable, "-c", EXECUTE, path], cwd=tmp_path, capture_output=True, text=True
+        [sys.executable, "-c", EXECUTE, path], cwd=path.parent, capture_output=True, text=True
     )
     assert result.returncode == 0, result.stderr[-4000:]
