@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Diagnostics', 'ConvergenceWarning']
 
-# %% ../nbs/api/31_diagnostics.ipynb #e8598ce3
+# %% ../nbs/api/31_diagnostics.ipynb #a967c7dd
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,11 +31,16 @@ def standard_errors(averages: Averages) -> Array:
     between = chains.var(axis=0) / max(len(chains) - 1, 1)
     return np.asarray(np.sqrt((within + between) / 2))
 
-# %% ../nbs/api/31_diagnostics.ipynb #644f9117
-def _mixing(trace: Array) -> pd.DataFrame:
+# %% ../nbs/api/31_diagnostics.ipynb #12d2b92a
+def statistics() -> Any:
+    "ArviZ, which takes a second or more to import."
     from arviz_stats.base import array_stats
 
-    rows = {}
+    return array_stats
+
+
+def _mixing(trace: Array) -> pd.DataFrame:
+    array_stats, rows = statistics(), {}
     for name in ("log_posterior", "alpha", "link_count", "initiator_count"):
         draws = trace[:, :, TRACED.index(name)]
         if np.ptp(draws) < 1e-9:
@@ -55,7 +61,7 @@ def _mixing(trace: Array) -> pd.DataFrame:
                 )
     return pd.DataFrame.from_dict(rows, orient="index", columns=["r_hat", "ess"])
 
-# %% ../nbs/api/31_diagnostics.ipynb #d6d6aa6c
+# %% ../nbs/api/31_diagnostics.ipynb #c72b695e
 def largest_error(averages: Averages, n: int) -> float:
     errors = split(standard_errors(averages), n)
     return float(max(errors.links.max(), errors.cells.max()))
@@ -71,13 +77,13 @@ def judge(averages: Averages, error: float, precision: float) -> tuple[pd.DataFr
     if error > precision:
         problems.append(f"the largest Monte Carlo error is {error:.3f}, above the precision of {precision:g}")
     for name, r_hat, ess in table.itertuples():
-        if r_hat > 1.05:
+        if r_hat > 1.05 and ess:
             problems.append(f"the chains disagree on {name} (R-hat {r_hat:.2f})")
         elif not ess >= 100:
             problems.append(f"{name} has only {ess:.0f} effective samples")
     return table, problems
 
-# %% ../nbs/api/31_diagnostics.ipynb #53aae6b9
+# %% ../nbs/api/31_diagnostics.ipynb #ea374758
 @dataclass(frozen=True, repr=False, eq=False)
 class Diagnostics:
     "The figures behind `Posterior.converged`."
@@ -90,10 +96,10 @@ class Diagnostics:
     worst: pd.DataFrame  # the ten probabilities with the largest errors, and each chain's estimate
     mixing: pd.DataFrame  # `r_hat` and `ess` of the log posterior, alpha and the two counts
     trace: pd.DataFrame  # those and the costs, by chain and draw, thinned
-    chains: int
+    chains: int  # how many ran
     steps: int  # of each chain, with the warm-up
     warmup_steps: int  # how many of them were left out of the averages
-    seconds: float
+    seconds: float  # of sampling, without compiling
 
     def __repr__(self) -> str:
         head = (

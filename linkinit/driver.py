@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/33_driver.ipynb #effa59ca
+# %% ../nbs/api/33_driver.ipynb #35f2430b
 import os
 import time
 import warnings
@@ -19,7 +19,7 @@ from threading import Event
 from typing import Any, NamedTuple, Self, TypeVar
 
 from linkinit.averages import BLOCKS
-from linkinit.diagnostics import judge, largest_error
+from linkinit.diagnostics import judge, largest_error, statistics
 from linkinit.run import Run, absorb, round_length, rules
 from linkinit.sampler.chain import Stretch, advance
 from linkinit.sampler.mismatch import advance_with
@@ -103,7 +103,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[float, str], None]]:
 
         yield show
 
-# %% ../nbs/api/33_driver.ipynb #95f4c457
+# %% ../nbs/api/33_driver.ipynb #ef1a2696
 def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stretch]:
     model, cost = run.given.model, run.given.mismatch_cost
     go = (
@@ -129,6 +129,7 @@ def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
         return
     experience, tables = run.experience, informed(run.layout, run.experience)
     _round(pool, run, tables, 1)
+    statistics()
     earlier, began = run.seconds, (before := time.perf_counter())
     pace, checked, converged, note = 0.0, 0, False, "warming up"
     while True:

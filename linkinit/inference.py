@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../nbs/api/41_inference.ipynb #3e3571fd
+# %% ../nbs/api/41_inference.ipynb #b45ea5ca
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
@@ -29,8 +29,7 @@ def fit(
     graph: Any = None,  # the links, if they are known: an n x n array or DataFrame, or a networkx graph
     *,
     allowed: Any = None,  # the links that may exist, in the same forms; by default all
-    model: Model
-    | None = None,  # another propagation model, fitted through Equation 9; costs are then not learned
+    model: Model | None = None,  # another propagation model, through Equation 9; costs are then not learned
     mismatch_cost: float | None = None,  # Equation 9's c; by default 6, or more above 54 entities
     chains: int = 4,  # independent chains; convergence cannot be shown with one
     seed: Seed = None,  # an int or a numpy Generator

@@ -38,7 +38,7 @@ def _aligned(tables: list[Any], times: pd.Index) -> Iterator[Any]:
             table = reorder(table, head.index, head.columns, f"the table at time {time}")
         yield table
 
-# %% ../nbs/api/01_observations.ipynb #09349eb2
+# %% ../nbs/api/01_observations.ipynb #6687037d
 def _first_steps(
     tables: list[Any], entities: pd.Index, signals: pd.Index, times: pd.Index, accumulate: bool
 ) -> tuple[Array, Array]:
@@ -59,10 +59,16 @@ def _first_steps(
     return first, np.isnan(cells)
 
 
+def _check_order(times: pd.Index) -> None:
+    "Numbers and dates may rise, or fall as ages do, but not both."
+    if times.dtype.kind in "iufM" and not (times.is_monotonic_increasing or times.is_monotonic_decreasing):
+        raise ValueError(f"The tables must be in order of time, but the times are {_preview(times, 10)}.")
+
+
 def _preview(labels: pd.Index, most: int = 4) -> str:
     return ", ".join(map(str, labels[:most])) + (", ..." if len(labels) > most else "")
 
-# %% ../nbs/api/01_observations.ipynb #75236f37
+# %% ../nbs/api/01_observations.ipynb #92f00968
 class Observations:
     "A labelled table of entities by signals, or a series of such tables."
 
@@ -87,6 +93,7 @@ class Observations:
             as_labels(columns if signals is None else signals, len(columns), "signals"),
             as_labels(range(len(tables)) if times is None else times, len(tables), "times"),
         )
+        _check_order(labels[2])
         self._store(*_first_steps(tables, *labels, accumulate), *labels)
 
     def _store(

@@ -46,7 +46,7 @@ def _block_lengths(steps: int, burn_in: int, blocks: int) -> list[int]:
         )
     return [(steps - burn_in + k) // blocks for k in range(blocks)]
 
-# %% ../nbs/api/42_paper.ipynb #7e57e558
+# %% ../nbs/api/42_paper.ipynb #6ebb4c7b
 def fit_paper(
     data: Any,  # `Observations`, or values for them
     alpha: float | None = None,  # the chance that a signal crosses one link; the paper's scan if None
@@ -90,6 +90,7 @@ def fit_paper(
         averages,
         steps=steps,
         seconds=seconds,
+        seed=seed if isinstance(seed, int) else None,
         scan=tuple(scan),
     )
     return Posterior(run)

@@ -64,16 +64,16 @@ def _top(table: pd.DataFrame, count: int | None) -> pd.DataFrame:
     ranked = table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)
     return ranked if count is None else ranked.head(check_count(count, "count", 0))
 
-# %% ../nbs/api/40_posterior.ipynb #02fcac3d
+# %% ../nbs/api/40_posterior.ipynb #1b78e3c5
 class Posterior:
     "What `fit` and `fit_paper` found. They make it, and so does `load`."
 
     data: Observations  # what was fitted
     links: pd.DataFrame  # source x target: the probability of each link
     initiators: pd.DataFrame  # entity x signal: the probability that the entity initiated it, at any time
-    alpha: float  # these three are as given, or the posterior mean; alpha is NaN for a model that has none
-    link_cost: float
-    initiator_cost: float
+    alpha: float  # as given, or the posterior mean; NaN for a model that has none
+    link_cost: float  # as given, or the posterior mean
+    initiator_cost: float  # likewise
     model: Model | None  # as given to `fit`
     mismatch_cost: float | None  # as given, or its default; None without a model
 

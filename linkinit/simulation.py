@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Simulation', 'simulate']
 
-# %% ../nbs/api/06_simulation.ipynb #7a35a73f
+# %% ../nbs/api/06_simulation.ipynb #bc27aaba
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ class Simulation(Observations):
 
     graph: pd.DataFrame  # source x target: 1 for each true link
     initiators: pd.DataFrame  # entity x signal: 1 for each true initiator
-    alpha: float
+    alpha: float  # the true alpha
 
 # %% ../nbs/api/06_simulation.ipynb #3704cb99
 def _spread(graph: Array, starts: Array, alpha: float, steps: int, rng: np.random.Generator) -> Array:

@@ -93,11 +93,10 @@ def _check_candidate(data: Observations, name: str, settings: Any) -> None:
     except (TypeError, ValueError) as error:
         raise ValueError(f"Candidate {name!r}: {str(error).replace('check_given()', 'the fit')}") from None
 
-# %% ../nbs/api/45_validation.ipynb #4e0b3a49
+# %% ../nbs/api/45_validation.ipynb #4349b8ba
 def cross_validate(
     data: Any,  # one table: `Observations`, or values for them
-    candidates: Mapping[str, Mapping[str, Any]]
-    | None = None,  # name: arguments of `fit`; by default just its defaults
+    candidates: Mapping[str, Any] | None = None,  # name: `fit`'s arguments; method='paper' for `fit_paper`
     *,
     folds: int = 5,  # how many times cells are hidden
     hidden: float = 0.1,  # the share of the known cells that each fold hides

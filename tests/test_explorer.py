@@ -72,7 +72,7 @@ def test_from_upload_to_result(page, tmp_path):
     upload(page, tmp_path / "mine.csv")
     expect(page.get_by_text("'Total' looks like a column of totals")).to_be_visible()
     expect(page.get_by_role("button", name="Run")).to_be_disabled()
-    fill(page, "more options", "drop='Total'")
+    fill(page, "options", "drop='Total'")
     expect(page.get_by_text("entities: <i>$Å$</i>, Birch")).to_be_visible()
 
     fill(page, "alpha", "7")

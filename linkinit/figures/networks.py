@@ -15,7 +15,7 @@ from ..checks import Array, check_number
 from .heatmaps import axes, caption
 from ..models import _distances
 
-# %% ../../nbs/api/71_networks.ipynb #b64732d0
+# %% ../../nbs/api/71_networks.ipynb #1e316247
 def found_links(post: Any, threshold: float) -> Array:
     "The probabilities of the links worth drawing, and 0 for the others."
     links, errors = post.links.to_numpy(), post.diagnostics.link_errors.to_numpy()
@@ -30,11 +30,13 @@ def _layout(links: Array) -> Array:
     from scipy.spatial.distance import cdist
 
     wanted = _distances(links + links.T > 0)
-    wanted[np.isinf(wanted)] = max(0.7 * wanted[np.isfinite(wanted)].max(), 1.5)
+    apart = np.isinf(wanted)
+    wanted[apart] = max(0.7 * wanted[~apart].max(), len(links) ** 0.5 / 2, 1.5)
     weights, places = (
         1 / (wanted + np.diag(np.full(len(links), np.inf))) ** 2,
         np.random.default_rng(0).normal(size=(len(links), 2)),
     )
+    weights[apart] *= min(1, 10 / len(links))  # or the many unconnected pairs would tear the links apart
     inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
     for _ in range(150):
         pull = weights * wanted / (cdist(places, places) + 1e-9)

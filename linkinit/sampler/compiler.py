@@ -84,13 +84,14 @@ def by_reference(_: Any, state: Any) -> Any:
     "A pointer to a named tuple, valid until the compiled function that asked for it returns."
     return _Reference(state)(state), lambda _, builder, __, args: cgutils.alloca_once_value(builder, args[0])
 
-# %% ../../nbs/api/10_compiler.ipynb #e4a32bff
+# %% ../../nbs/api/10_compiler.ipynb #191f6120
 _COMPILING = threading.Lock()
 
 
 @cache
 def _digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    here = Path(__file__).parent
+    sources = [*sorted(here.glob("*.py")), here.parent / "priors.py"]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

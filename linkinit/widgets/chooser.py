@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/80_explorer_data.ipynb #20833896
+# %% ../../nbs/api/80_explorer_data.ipynb #a8eba36a
 import ast
 import io
 import warnings
@@ -33,9 +33,9 @@ def _parse_options(text: str) -> dict[str, Any]:
             raise ValueError
         return {str(item.arg): ast.literal_eval(item.value) for item in call.keywords}
     except (SyntaxError, ValueError):
-        raise ValueError("Write more options as in: drop=['Total'], blank='absent'") from None
+        raise ValueError("Write the options as in: drop=['Total'], blank='absent'") from None
 
-# %% ../../nbs/api/80_explorer_data.ipynb #1ed926b7
+# %% ../../nbs/api/80_explorer_data.ipynb #306b4840
 class Chooser:
     def __init__(self, own: Observations | None, changed: Callable[[], None]) -> None:
         self.own = own
@@ -51,7 +51,7 @@ class Chooser:
             for name in ("entity", "signal", "time")
         }
         self.more = widgets.Text(
-            description="more options", placeholder="drop=['Total'], blank='absent'", continuous_update=False
+            description="options", placeholder="drop=['Total'], blank='absent'", continuous_update=False
         )
         self.fields = row(*self.columns.values(), self.more, self.transpose)
         self.box = widgets.VBox([row(self.source, self.upload), self.fields])

@@ -20,7 +20,7 @@ from linkinit.sampler.tuning import informed
 from tools.benchmarks.measures import Rows, timed
 
 T = TypeVar("T")
-MAX_TIME = 25
+MAX_TIME = 15
 LARGE: dict[str, Callable[[], li.Observations]] = {
     "fossils 526 x 296": partial(li.datasets.fossil_mammals, 526),
     "state policies, 327 years": li.datasets.state_policies,
