@@ -45,3 +45,7 @@ _all_ = [
     "read",
     "simulate",
 ]
+
+# %% ../nbs/api/90_package.ipynb #5b8b2513
+def __dir__() -> list[str]:
+    return [*_all_, "__version__"]

@@ -31,7 +31,7 @@ class Averages(NamedTuple):
             total += block.astype(float) * steps
         return total / sum(self.steps)
 
-# %% ../nbs/api/30_averages.ipynb #a5776d35
+# %% ../nbs/api/30_averages.ipynb #5c83f38c
 class Parts(NamedTuple):
     links: Array
     cells: Array
@@ -50,18 +50,14 @@ def answer(averages: Averages, n: int, last_block: bool = False) -> Parts:
     "The mean over all chains; or the last block alone, as the paper has it."
     return split(averages.blocks[-1][0].astype(float) if last_block else averages.by_chain().mean(axis=0), n)
 
-
-def as_block(stretches: Sequence[Stretch]) -> Array:
-    rows = [
-        np.concatenate([x.links.ravel(), x.cells, x.reach, x.trace.mean(axis=0)], dtype=np.float32)
-        for x in stretches
-    ]
-    return np.array(rows)
+# %% ../nbs/api/30_averages.ipynb #cff951b9
+def _as_vector(x: Stretch) -> Array:
+    return np.concatenate([x.links.ravel(), x.cells, x.reach, x.trace.mean(axis=0)], dtype=np.float32)
 
 
 def extend(old: Averages, stretches: Sequence[Stretch], length: int, most: int = BLOCKS) -> Averages:
     "`old`, and after it one stretch of `length` steps from each chain."
-    blocks, steps = [*old.blocks, as_block(stretches)], [*old.steps, length]
+    blocks, steps = [*old.blocks, np.array([_as_vector(x) for x in stretches])], [*old.steps, length]
     if len(blocks) > most:
         k = int(np.add(steps[:-1], steps[1:]).argmin())
         pair = Averages(tuple(blocks[k : k + 2]), tuple(steps[k : k + 2]))

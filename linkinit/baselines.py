@@ -5,40 +5,32 @@
 # %% auto #0
 __all__ = ['similarity', 'clusters']
 
-# %% ../nbs/api/44_baselines.ipynb #cb1ffa03
+# %% ../nbs/api/44_baselines.ipynb #60f5629c
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .checks import Array, Seed, check_count, generator
-from .observations import Observations, as_observations
+from .observations import as_observations, link_table
 
-# %% ../nbs/api/44_baselines.ipynb #1f745670
-def _hamming(rows: Array, others: Array) -> Array:
+# %% ../nbs/api/44_baselines.ipynb #87762e0e
+def _hamming(rows: Array) -> Array:
     "For rows of 0, 1 and NaN."
-    one, zero, other_one, other_zero = (
-        1.0 * (table == value) for table in (rows, others) for value in (1, 0)
-    )
-    differ, both = one @ other_zero.T + zero @ other_one.T, (one + zero) @ (other_one + other_zero).T
+    one, zero = 1.0 * (rows == 1), 1.0 * (rows == 0)
+    differ, both = one @ zero.T + zero @ one.T, (one + zero) @ (one + zero).T
     return np.asarray(np.where(both > 0, differ / np.maximum(both, 1), 0.5) * rows.shape[1]).round(9)
 
-
-def _like_links(data: Observations, values: Array) -> pd.DataFrame:
-    return pd.DataFrame(
-        values * (1 - np.eye(len(values))), data.entities.rename("source"), data.entities.rename("target")
-    )
-
-# %% ../nbs/api/44_baselines.ipynb #23bd4468
+# %% ../nbs/api/44_baselines.ipynb #3a4dceab
 def similarity(
     data: Any,  # `Observations`, or values for them
 ) -> pd.DataFrame:
     "One over the Hamming distance between each two entities, and 1 for identical ones."
     data = as_observations(data)
     rows = data.to_frame().to_numpy(float)
-    return _like_links(data, 1 / np.maximum(_hamming(rows, rows), 1))
+    return link_table(data, (1 - np.eye(len(rows))) / np.maximum(_hamming(rows), 1))
 
-# %% ../nbs/api/44_baselines.ipynb #d4731992
+# %% ../nbs/api/44_baselines.ipynb #6978411c
 def clusters(
     data: Any,  # `Observations`, or values for them
     k: int = 2,  # how many clusters
@@ -55,4 +47,4 @@ def clusters(
     if k > len(distinct):
         raise ValueError(f"k is {k}, but the data have only {len(distinct)} different rows.")
     groups, _ = vq(rows, kmeans(rows, k, iter=50, rng=rng)[0])
-    return _like_links(data, np.equal.outer(groups, groups))
+    return link_table(data, np.equal.outer(groups, groups) - np.eye(len(rows)))

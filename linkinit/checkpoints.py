@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/37_checkpoints.ipynb #12622bf2
+# %% ../nbs/api/37_checkpoints.ipynb #b2dce6a4
 import time
 import warnings
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from linkinit.files import PathLike, check_writable
+from linkinit.checks import PathLike, as_path
+from linkinit.files import check_writable
 from linkinit.labels import encode_labels
 from linkinit.run import Run
 from linkinit.storage import describe_model, load_run, save_run
@@ -38,18 +38,15 @@ def _identity(run: Run) -> dict[str, Any]:
 
 def pick_up(fresh: Run, path: PathLike) -> Run:
     "The run saved at `path` if there is one, else `fresh`."
-    check_writable(path)
-    if not Path(path).expanduser().exists():
+    check_writable(as_path(path, "checkpoint"))
+    if not as_path(path).exists():
         return fresh
     saved = load_run(path)
     theirs = _identity(saved)
-    if differing := [
-        name for name, value in _identity(fresh).items() if not np.array_equal(value, theirs[name])
-    ]:
+    if differing := [name for name, own in _identity(fresh).items() if not np.array_equal(own, theirs[name])]:
         raise ValueError(
             f"The checkpoint {path} is from a run that differs in: {', '.join(differing)}. "
-            "It was left as it is. "
-            "Choose another path, or open it with linkinit.load."
+            "It was left as it is. Choose another path, or open it with linkinit.load."
         )
     return replace(saved, data=fresh.data, given=fresh.given)
 

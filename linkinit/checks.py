@@ -5,9 +5,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/00_checks.ipynb #c9c6be39
-from collections.abc import Iterable
+# %% ../nbs/api/00_checks.ipynb #657970ff
+import os
+from collections.abc import Hashable, Iterable
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,8 +18,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.Generator | None
+PathLike: TypeAlias = str | os.PathLike[str]
 
-# %% ../nbs/api/00_checks.ipynb #a9c25819
+# %% ../nbs/api/00_checks.ipynb #e326a5e0
 def check_number(value: Any, name: str, low: float, high: float, ends: bool = True) -> float:
     "`value` as a float, if it lies between `low` and `high`; on them only if `ends`."
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
@@ -47,12 +50,22 @@ def check_count(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
+def check_precision(value: Any) -> float:
+    return check_number(value, "precision", 0, 1, ends=False)
+
+
+def as_path(value: Any, name: str = "path") -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError(f"{name} must be the path of a file or folder, not {value!r}.")
+    return Path(value).expanduser()
+
+
 def generator(seed: Seed) -> np.random.Generator:
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(check_count(seed, "seed", 0))
 
-# %% ../nbs/api/00_checks.ipynb #298af47f
+# %% ../nbs/api/00_checks.ipynb #c1f3ebbf
 def as_labels(labels: Iterable[Any], count: int, name: str) -> pd.Index:
     if isinstance(labels, str) or not isinstance(labels, Iterable):
         raise ValueError(f"{name} must be a list of labels, not {labels!r}.")
@@ -69,22 +82,36 @@ def as_labels(labels: Iterable[Any], count: int, name: str) -> pd.Index:
         raise ValueError(f"The {name} have the duplicate label '{label}', at positions {places}.")
     return index.rename(None)
 
+# %% ../nbs/api/00_checks.ipynb #15e040d3
+def match_labels(labels: pd.Index, wanted: Iterable[Any]) -> Array:
+    "The position in `labels` of each wanted one, or -1."
+    exact = {label: k for k, label in enumerate(labels)}
+    by_text = {str(label): k for label, k in exact.items()}
+    return np.array([exact.get(label, by_text.get(str(label), -1)) for label in wanted], int)
+
+
+def find_label(labels: pd.Index, label: Any, name: str) -> int:
+    place = int(match_labels(labels, [label])[0]) if isinstance(label, Hashable) else -1
+    if place < 0:
+        raise ValueError(f"There is no {name} {label!r}. The first are {labels[:4].tolist()}.")
+    return place
+
+# %% ../nbs/api/00_checks.ipynb #e3fdefdd
+def _order(own: pd.Index, wanted: pd.Index, side: str, name: str) -> Array:
+    have, want = (as_labels(labels, len(labels), f"{side}s of {name}") for labels in (own, wanted))
+    order = match_labels(have, want)
+    lacking = (order < 0) | pd.Index(order).duplicated()
+    if lacking.any():
+        label = want[lacking].tolist()[0]
+        raise ValueError(f"There is no {side} {label!r} in {name}, which is matched by label.")
+    if extra := have.delete(order).tolist():
+        raise ValueError(f"The {side} {extra[0]!r} of {name} is not among the labels of the data.")
+    return order
+
 
 def reorder(table: pd.DataFrame, rows: pd.Index, columns: pd.Index, name: str) -> pd.DataFrame:
     "`table` with exactly these rows and columns, in this order."
-    order = []
-    for side, own, wanted in (("row", table.index, rows), ("column", table.columns, columns)):
-        have, want = (as_labels(labels, len(labels), f"{side}s of {name}") for labels in (own, wanted))
-        if len(missing := want.difference(have, sort=False)):
-            raise ValueError(
-                f"There is no {side} {missing.tolist()[0]!r} in {name}, which is matched by label."
-            )
-        if len(extra := have.difference(want, sort=False)):
-            raise ValueError(
-                f"The {side} {extra.tolist()[0]!r} of {name} is not among the labels of the data."
-            )
-        order.append(have.get_indexer(want))
-    return table.iloc[order[0], order[1]]
+    return table.iloc[_order(table.index, rows, "row", name), _order(table.columns, columns, "column", name)]
 
 # %% ../nbs/api/00_checks.ipynb #351c1c50
 def _as_number(cell: Any) -> float:
@@ -123,12 +150,30 @@ def as_flags(table: Any, rows: pd.Index, columns: pd.Index, name: str) -> Array:
         table = reorder(table, rows, columns, name)
     return as_cells(table, rows, columns, name).astype(bool)
 
-# %% ../nbs/api/00_checks.ipynb #b061bcc9
+# %% ../nbs/api/00_checks.ipynb #1e342c18
+def _from_networkx(graph: Any, entities: pd.Index, name: str) -> Array:
+    places = dict(zip(graph, match_labels(entities, graph), strict=True))
+    if strangers := [node for node, place in places.items() if place < 0]:
+        raise ValueError(f"The node {strangers[0]!r} of {name} is not among the entities of the data.")
+    links = np.zeros((len(entities), len(entities)), bool)
+    for node, neighbours in graph.adjacency():
+        links[places[node], [places[other] for other in neighbours]] = True
+    return links
+
+
 def as_graph(graph: Any, entities: pd.Index, name: str = "graph") -> Array:
     if hasattr(graph, "adjacency"):
-        neighbours = dict(graph.adjacency())
-        nodes = pd.Index(list(neighbours), tupleize_cols=False)
-        graph = pd.DataFrame([[b in neighbours[a] for b in nodes] for a in nodes], nodes, nodes)
+        graph = _from_networkx(graph, entities, name)
+    if not hasattr(graph, "shape") and not isinstance(graph, list | tuple):
+        raise ValueError(
+            f"{name} must be a square table of 0 and 1, or a networkx graph, not {type(graph).__name__}. "
+            "For a file, use pandas.read_csv(path, index_col=0); for a Posterior, post.links > 0.5."
+        )
+    if isinstance(graph, pd.DataFrame) and graph.shape[1] < len(entities) and graph.index.dtype.kind == "i":
+        raise ValueError(
+            f"{name} has {graph.shape[1]} columns for {len(entities)} entities. If it lists one link a row, "
+            "pass networkx.from_pandas_edgelist(table, create_using=networkx.DiGraph)."
+        )
     links = as_flags(graph, entities, entities, name)
     np.fill_diagonal(links, False)
     return links

@@ -20,7 +20,7 @@ import pandas as pd
 from .observations import Observations
 from .simulation import Simulation, simulate
 
-# %% ../nbs/api/07_datasets.ipynb #91a670e6
+# %% ../nbs/api/07_datasets.ipynb #e4e14d8e
 def paper_example() -> Observations:
     "The 3 x 6 table from the paper's introduction."
     values = [[1, 1, 1, 0, 0, 0], [1, 1, 1, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
@@ -38,8 +38,8 @@ def islands() -> Simulation:
     graph = pd.DataFrame(0, list(places), list(places))
     for a, b in zip("AABCCDEFGGHJK", "BCDEFGGHIJKLL", strict=True):
         graph.loc[names[a], names[b]] = 1
-    data = simulate(signals=150, graph=graph, alpha=0.7, extra_initiators=0.1, seed=0)
-    data.signals = data.initiators.columns = pd.Index([f"species {u}" for u in range(1, 151)])
+    species = [f"species {u}" for u in range(1, 151)]
+    data = simulate(signals=species, graph=graph, alpha=0.7, extra_initiators=0.1, seed=0)
     data.entity_info = pd.DataFrame(list(places.values()), data.entities, ["x", "y"], dtype=float)
     return data
 
@@ -114,7 +114,7 @@ def rocky_mountain() -> Observations:
     "The paper's ecological table: 28 sites x 26 mammals, the richest site first."
     return nestedness("Rockymam")
 
-# %% ../nbs/api/07_datasets.ipynb #70fc1a36
+# %% ../nbs/api/07_datasets.ipynb #7752f2dc
 def _fossils(stem: str) -> Observations:
     def lines(suffix: str) -> list[str]:
         text = _fetch(f"{stem}.{suffix}").read_text("latin-1")
@@ -123,9 +123,7 @@ def _fossils(stem: str) -> Observations:
     sites = [re.split(r" ?[\[,\]]", line)[:3] for line in lines("sites")]
     names, units, ages = zip(*sites, strict=True)
     data = Observations(np.loadtxt(lines("txt")[1:]), names, lines("genus"))
-    data.entity_info = pd.DataFrame(
-        {"age": list(map(float, ages)), "mn_unit": list(map(int, units))}, data.entities
-    )
+    data.entity_info["age"], data.entity_info["mn_unit"] = list(map(float, ages)), list(map(int, units))
     return data
 
 

@@ -31,7 +31,7 @@ def standard_errors(averages: Averages) -> Array:
     between = chains.var(axis=0) / max(len(chains) - 1, 1)
     return np.asarray(np.sqrt((within + between) / 2))
 
-# %% ../nbs/api/31_diagnostics.ipynb #12d2b92a
+# %% ../nbs/api/31_diagnostics.ipynb #a39d5bc7
 def statistics() -> Any:
     "ArviZ, which takes a second or more to import."
     from arviz_stats.base import array_stats
@@ -39,27 +39,22 @@ def statistics() -> Any:
     return array_stats
 
 
+def _r_hat_and_ess(draws: Array) -> tuple[float, float]:
+    "For one number, by chain and draw. A single chain is compared with itself, in two halves."
+    if np.ptp(draws) < 1e-9:
+        return 1.0, float(draws.size)
+    if draws.shape[1] < 8:
+        return np.inf, 0.0
+    chains = draws if len(draws) > 1 else draws[0, : draws.size // 2 * 2].reshape(2, -1)
+    with np.errstate(divide="ignore", invalid="ignore"):  # folding a two-valued trace can leave a constant
+        r_hat = np.fmax(*(statistics().rhat(chains, method=method) for method in ("z_scale", "folded")))
+        return float(np.nan_to_num(r_hat, nan=1, posinf=np.inf)), float(statistics().ess(chains))
+
+
 def _mixing(trace: Array) -> pd.DataFrame:
-    array_stats, rows = statistics(), {}
-    for name in ("log_posterior", "alpha", "link_count", "initiator_count"):
-        draws = trace[:, :, TRACED.index(name)]
-        if np.ptp(draws) < 1e-9:
-            rows[name] = (1.0, float(draws.size))
-        elif draws.shape[1] < 8:
-            rows[name] = (np.inf, 0.0)
-        else:
-            halves = draws if len(draws) > 1 else draws[0, : draws.size // 2 * 2].reshape(2, -1)
-            with np.errstate(
-                divide="ignore", invalid="ignore"
-            ):  # folding a two-valued trace can leave a constant
-                r_hat = np.fmax(
-                    array_stats.rhat(halves, method="z_scale"), array_stats.rhat(halves, method="folded")
-                )
-                rows[name] = (
-                    float(np.nan_to_num(r_hat, nan=1, posinf=np.inf)),
-                    float(array_stats.ess(halves)),
-                )
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["r_hat", "ess"])
+    names = ["log_posterior", "alpha", "link_count", "initiator_count"]
+    rows = [_r_hat_and_ess(trace[:, :, TRACED.index(name)]) for name in names]
+    return pd.DataFrame(rows, names, ["r_hat", "ess"])
 
 # %% ../nbs/api/31_diagnostics.ipynb #c72b695e
 def largest_error(averages: Averages, n: int) -> float:
@@ -83,7 +78,7 @@ def judge(averages: Averages, error: float, precision: float) -> tuple[pd.DataFr
             problems.append(f"{name} has only {ess:.0f} effective samples")
     return table, problems
 
-# %% ../nbs/api/31_diagnostics.ipynb #ea374758
+# %% ../nbs/api/31_diagnostics.ipynb #e855fba9
 @dataclass(frozen=True, repr=False, eq=False)
 class Diagnostics:
     "The figures behind `Posterior.converged`."
@@ -102,9 +97,8 @@ class Diagnostics:
     seconds: float  # of sampling, without compiling
 
     def __repr__(self) -> str:
-        head = (
-            f"{self.chains} x {self.steps:,} steps ({self.warmup_steps:,} of warm-up) in {self.seconds:.1f} s"
-        )
+        head = f"{self.chains} x {self.steps:,} steps ({self.warmup_steps:,} of warm-up)"
+        head += f" in {self.seconds:.1f} s"
         verdict = "\n".join(f"- {problem}" for problem in self.problems) or "converged"
         return f"{head}\n{verdict}\n\n{self.mixing.round(3)}\n\n{self.worst.round(3).to_string(index=False)}"
 

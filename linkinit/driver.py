@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/33_driver.ipynb #35f2430b
+# %% ../nbs/api/33_driver.ipynb #4c5037af
 import os
 import time
 import warnings
@@ -24,17 +24,15 @@ from linkinit.run import Run, absorb, round_length, rules
 from linkinit.sampler.chain import Stretch, advance
 from linkinit.sampler.mismatch import advance_with
 from linkinit.sampler.proposals import Proposals
-from linkinit.sampler.tuning import informed
+from linkinit.sampler.tuning import informed, likeness
 
 T = TypeVar("T")
 
-# %% ../nbs/api/33_driver.ipynb #0b1bfb64
+# %% ../nbs/api/33_driver.ipynb #ae8c003c
 class Workers:
     def __init__(self, executor: Executor | None = None, stop: Event | None = None, threads: int = 0) -> None:
         if executor is not None and not isinstance(executor, Executor):
-            raise ValueError(
-                "executor must be a concurrent.futures.Executor. For dask, pass client.get_executor()."
-            )
+            raise ValueError("executor must be an Executor, such as dask's client.get_executor().")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.executor, self.threads = executor, ThreadPoolExecutor(threads or cores, "linkinit")
         self.asked_to_stop, self.stop = stop or Event(), Event()
@@ -70,9 +68,7 @@ class Workers:
         except BrokenExecutor:
             if self.executor is None:
                 raise
-            warnings.warn(
-                "The executor has lost a worker and is broken. Going on with local threads.", stacklevel=2
-            )
+            warnings.warn("The executor has lost a worker. Going on with local threads.", stacklevel=2)
             self.executor = None
             yield from self.run(tasks[finished:])
         finally:
@@ -103,19 +99,14 @@ def progress_bar(shown: bool) -> Iterator[Callable[[float, str], None]]:
 
         yield show
 
-# %% ../nbs/api/33_driver.ipynb #ef1a2696
+# %% ../nbs/api/33_driver.ipynb #d31f2dbf
 def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stretch]:
     model, cost = run.given.model, run.given.mismatch_cost
-    go = (
-        partial(advance)
-        if model is None or cost is None
-        else partial(advance_with, model, cost, run.data._unknown)
-    )
-    return list(
-        pool.run(
-            [partial(go, run.layout, tables, rules(run, k), at, length) for k, at in enumerate(run.positions)]
-        )
-    )
+    go: Callable[..., Stretch] = advance
+    if model is not None and cost is not None:
+        go = partial(advance_with, model, cost, run.data._unknown)
+    tasks = [partial(go, run.layout, tables, rules(run, k), at, length) for k, at in enumerate(run.positions)]
+    return list(pool.run(tasks))
 
 
 def _verdict(run: Run) -> tuple[bool, str]:
@@ -123,11 +114,12 @@ def _verdict(run: Run) -> tuple[bool, str]:
     done = error <= run.precision and not judge(run.averages, error, run.precision)[1]
     return done, f"error {error:.3f}, aiming at {run.precision:g}"
 
-
+# %% ../nbs/api/33_driver.ipynb #e1e2f1c8
 def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
     if run.schedule.done == run.steps or (run.steps is None and run.schedule.settled and _verdict(run)[0]):
         return
-    experience, tables = run.experience, informed(run.layout, run.experience)
+    tune = partial(informed, run.layout, alike=likeness(run.layout))
+    experience, tables = run.experience, tune(run.experience)
     _round(pool, run, tables, 1)
     statistics()
     earlier, began = run.seconds, (before := time.perf_counter())
@@ -137,17 +129,14 @@ def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:
         last = run.steps is None and pace * length >= left
         length = max(1, int(left / pace)) if last else length
         if run.experience is not experience:
-            experience, tables = run.experience, informed(run.layout, run.experience)
+            experience, tables = run.experience, tune(run.experience)
         stretches, now = _round(pool, run, tables, length), time.perf_counter()
         spent, cost = (earlier + now - began) / (earlier + max_time), (now - before) / max_time
         if run.steps is not None:
             spent, cost = (run.schedule.done + length) / run.steps, length / run.steps
         run = absorb(replace(run, seconds=run.seconds + now - before), stretches, length, spent, cost)
-        if (
-            run.schedule.settled
-            and len(run.averages.blocks) == BLOCKS
-            and run.schedule.sampled >= 1.05 * checked
-        ):
+        ready = run.schedule.settled and len(run.averages.blocks) == BLOCKS
+        if ready and run.schedule.sampled >= 1.05 * checked:
             (converged, note), checked = _verdict(run), run.schedule.sampled
         yield Progress(run, spent, note)
         if last or spent >= 1 or (converged and run.steps is None):

@@ -52,7 +52,7 @@ def _all_distances(graphs: Array) -> Array:
         distance = np.minimum(distance, distance[:, :, via, None] + distance[:, None, via, :])
     return distance
 
-# %% ../nbs/api/05_exact.ipynb #208a6045
+# %% ../nbs/api/05_exact.ipynb #5c158c36
 def _column(data: Observations, u: int, influence: Array) -> tuple[Array, Array, Array]:
     "Signal u's sets of initiators; and for each graph and set, the likelihood and the last step's reach."
     first, unknown = data._first[:, u], data._unknown[:, u]
@@ -71,12 +71,11 @@ def _initiator_costs(data: Observations, given: Given) -> tuple[Array, Array]:
         return np.array([given.initiator_cost]), np.ones(1)
     costs, weights = _cost_nodes()
     n, seen = len(data.entities), data._ones.any(axis=0).sum()
-    density = log_cost_density(costs, 0, initiator_slots(data), n) - seen * log_seen(
-        costs, n * len(data.times)
-    )
+    density = log_cost_density(costs, 0, initiator_slots(data), n)
+    density -= seen * log_seen(costs, n * len(data.times))
     return costs, weights * np.exp(density)
 
-# %% ../nbs/api/05_exact.ipynb #8c8a4345
+# %% ../nbs/api/05_exact.ipynb #65d3fc33
 class Exact(NamedTuple):
     "Posterior means. `reach` is the chance of a 1, which predicts the unknown cells."
 
@@ -103,6 +102,5 @@ def enumerate_posterior(data: Observations, given: Given) -> Exact:
             mass = likelihood * ((joint / own) @ weight.T)  # graph x set
             by_cell[:, :, u] += mass.sum(axis=0) @ sets, np.einsum("gs,gsi->i", mass, reach)
     total = by_graph.sum()
-    return Exact(
-        np.tensordot(by_graph, graphs, 1) / total, by_cell[0] / total, by_cell[1] / total, alpha_sum / total
-    )
+    links = np.tensordot(by_graph, graphs, 1)
+    return Exact(links / total, by_cell[0] / total, by_cell[1] / total, alpha_sum / total)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explore']
 
-# %% ../nbs/api/83_explorer.ipynb #371ae8e5
+# %% ../nbs/api/83_explorer.ipynb #444ccc92
 from typing import Any
 
 from .observations import as_observations
@@ -20,6 +20,5 @@ def explore(
     "A widget to fit and look. Its `posterior` is the last result, and its `code` the call that gives it."
     from linkinit.widgets.panel import Explorer
 
-    return Explorer(
-        data if data is None or isinstance(data, Posterior) else as_observations(data), coordinates
-    )
+    start = data if data is None or isinstance(data, Posterior) else as_observations(data)
+    return Explorer(start, coordinates)

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/34_files.ipynb #2a01a88d
+# %% ../nbs/api/34_files.ipynb #4c403fe0
 import os
 import re
 import secrets
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
-PathLike: TypeAlias = str | os.PathLike[str]
+from linkinit.checks import PathLike, as_path
 
 
 def _beside(path: Path) -> Path:
@@ -22,7 +22,7 @@ def _beside(path: Path) -> Path:
 
 
 def write_whole(path: PathLike, content: bytes | memoryview) -> None:
-    target = Path(path).expanduser().resolve()
+    target = as_path(path).resolve()
     draft = _beside(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -40,7 +40,7 @@ def write_whole(path: PathLike, content: bytes | memoryview) -> None:
 
 def check_writable(path: PathLike) -> None:
     "Fail now, and not after the sampling."
-    target = Path(path).expanduser().resolve()
+    target = as_path(path).resolve()
     if target.is_dir():
         raise ValueError(f"Cannot write the file {path}: it is a folder.")
     try:

@@ -5,14 +5,13 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../nbs/api/41_inference.ipynb #b45ea5ca
+# %% ../nbs/api/41_inference.ipynb #cb856814
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from .checks import Seed, check_count, check_number, generator
-from .files import PathLike
+from .checks import PathLike, Seed, check_count, check_precision, generator
 from .models import Model
 from .observations import as_observations
 from .posterior import Posterior, sample
@@ -26,8 +25,8 @@ def fit(
     alpha: float | None = None,  # the chance that a signal crosses one link; learned if None
     link_cost: float | None = None,  # the paper's c1, from 0 to 100; learned if None
     initiator_cost: float | None = None,  # the paper's c2, likewise
-    graph: Any = None,  # the links, if they are known: an n x n array or DataFrame, or a networkx graph
     *,
+    graph: Any = None,  # the links, if they are known: an n x n array or DataFrame, or a networkx graph
     allowed: Any = None,  # the links that may exist, in the same forms; by default all
     model: Model | None = None,  # another propagation model, through Equation 9; costs are then not learned
     mismatch_cost: float | None = None,  # Equation 9's c; by default 6, or more above 54 entities
@@ -41,23 +40,12 @@ def fit(
     executor: Executor | None = None,  # where the chains run; by default on local threads
 ) -> Posterior:
     "Infer the links and initiators. Ctrl-C stops early, and returns what was sampled."
-    run = start_run(
-        data,
-        chains,
-        seed,
-        steps,
-        precision,
-        alpha=alpha,
-        link_cost=link_cost,
-        initiator_cost=initiator_cost,
-        graph=graph,
-        allowed=allowed,
-        model=model,
-        mismatch_cost=mismatch_cost,
-    )
+    fixed: dict[str, Any] = dict(alpha=alpha, link_cost=link_cost, initiator_cost=initiator_cost)
+    fixed |= dict(graph=graph, allowed=allowed, model=model, mismatch_cost=mismatch_cost)
+    run = start_run(data, chains, seed, steps, precision, **fixed)
     return sample(run, max_time, progress, executor, checkpoint)
 
-# %% ../nbs/api/41_inference.ipynb #f8da63e7
+# %% ../nbs/api/41_inference.ipynb #0916711d
 def start_run(
     data: Any,
     chains: int = 4,
@@ -69,15 +57,9 @@ def start_run(
     data = as_observations(data)
     given = check_given(data, **fixed)
     run = begin(data, given, lay_out(data, given), check_count(chains, "chains"), generator(seed))
-    origin = (
-        None
-        if seed is None
-        else int(seed)
-        if isinstance(seed, Integral)
-        else str(run.positions[0].random["state"])
-    )
-    length, goal = (
-        None if steps is None else check_count(steps, "steps"),
-        check_number(precision, "precision", 0, 1, ends=False),
-    )
-    return replace(run, steps=length, precision=goal, seed=origin)
+    if seed is not None:
+        run = replace(
+            run, seed=int(seed) if isinstance(seed, Integral) else str(run.positions[0].random["state"])
+        )
+    length = None if steps is None else check_count(steps, "steps")
+    return replace(run, steps=length, precision=check_precision(precision))

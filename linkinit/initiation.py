@@ -5,55 +5,62 @@
 # %% auto #0
 __all__ = ['Initiation', 'minimum_initiation']
 
-# %% ../nbs/api/43_initiation.ipynb #8b4150cb
+# %% ../nbs/api/43_initiation.ipynb #428d4334
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, combinations
 from math import comb
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .checks import Array, as_graph, check_count
-from .models import IndependentCascade, LinearThreshold, Model, ShortestPath, _expected, check_model
+from .models import _BUILT_IN, Model, ShortestPath, _check_model, _expected, _RandomModel
 from .observations import as_observations
 
-# %% ../nbs/api/43_initiation.ipynb #971951b1
+# %% ../nbs/api/43_initiation.ipynb #76d72ea0
 Scorer: TypeAlias = Callable[[list[int]], Array]
 
 
-def _scorers(model: Model, graph: Array) -> tuple[Array, Callable[[Array, Array], Scorer]]:
-    "What each entity (row) is expected to reach alone, and a maker of each column's scorer."
-    each = np.eye(len(graph), dtype=bool)
-    alone, random = _expected(model, graph, each).T, type(model) in (IndependentCascade, LinearThreshold)
-    by_world = (
-        model._reached(graph, each).transpose(1, 2, 0) if random and hasattr(model, "_reached") else each
-    )
+def _by_reach(alone: Array, signs: Array, chosen: list[int]) -> Array:
+    "`alone` is candidate x entity: what each is expected to reach by itself."
+    missed = (1 - alone[chosen]).prod(axis=0) * signs
+    return np.asarray(signs.sum() - missed.sum() + alone @ missed)
 
-    def scorer(signs: Array, candidates: Array) -> Scorer:
-        near = alone[candidates].any(axis=0)
-        own = np.ascontiguousarray((by_world if random else alone)[candidates][..., near])
 
-        def shortest_path(chosen: list[int]) -> Array:
-            missed = (1 - own[chosen]).prod(axis=0) * signs[near]
-            return np.asarray(signs[near].sum() - missed.sum() + own @ missed)
+def _by_worlds(worlds: Array, signs: Array, chosen: list[int]) -> Array:
+    "`worlds` is candidate x word x entity: where each arrives by itself."
+    reached = np.bitwise_count(worlds | np.bitwise_or.reduce(worlds[chosen], axis=0))
+    return np.asarray(reached.sum(axis=1, dtype=np.uint16) @ signs / (64 * worlds.shape[1]))
 
-        def worlds(chosen: list[int]) -> Array:
-            reached = np.bitwise_count(own | np.bitwise_or.reduce(own[chosen], axis=0)).sum(
-                axis=1, dtype=np.uint16
-            )
-            return np.asarray(reached @ signs[near] / (64 * own.shape[1]))
 
-        def any_model(chosen: list[int]) -> Array:
-            sets = each[:, candidates] | each[:, candidates[chosen]].any(axis=1, keepdims=True)
-            return np.asarray(signs @ _expected(model, graph, sets))
+def _by_asking(model: Model, graph: Array, candidates: Array, signs: Array, chosen: list[int]) -> Array:
+    each = np.arange(len(graph))[:, None] == candidates
+    return np.asarray(signs @ _expected(model, graph, each | each[:, chosen].any(axis=1, keepdims=True)))
 
-        return worlds if random else shortest_path if type(model) is ShortestPath else any_model
+# %% ../nbs/api/43_initiation.ipynb #5aabfe45
+class _Problem:
+    def __init__(self, model: Model, graph: Array) -> None:
+        each = np.eye(len(graph), dtype=bool)
+        self.model, self.graph, self.alone = model, graph, _expected(model, graph, each).T
+        self.built_in = type(model) in _BUILT_IN.values()
+        if isinstance(model, _RandomModel):
+            self.worlds = model._reached(graph, each).transpose(1, 2, 0)
 
-    return alone, scorer
+    def candidates(self, ones: Array) -> Array:
+        return np.flatnonzero(self.alone[:, ones].any(axis=1) | (not self.built_in))
 
-# %% ../nbs/api/43_initiation.ipynb #f92ee05d
+    def scorer(self, signs: Array, candidates: Array) -> Scorer:
+        if not self.built_in:
+            return partial(_by_asking, self.model, self.graph, candidates, signs)
+        near = self.alone[candidates].any(axis=0)
+        if isinstance(self.model, ShortestPath):
+            return partial(_by_reach, np.ascontiguousarray(self.alone[candidates][:, near]), signs[near])
+        return partial(_by_worlds, np.ascontiguousarray(self.worlds[candidates][..., near]), signs[near])
+
+# %% ../nbs/api/43_initiation.ipynb #1371bd69
 def _exact(score: Scorer, count: int, budget: int) -> list[tuple[float, list[int]]]:
     "The best set of each size from 1 to `budget`."
     best: list[tuple[float, list[int]]] = []
@@ -66,7 +73,7 @@ def _exact(score: Scorer, count: int, budget: int) -> list[tuple[float, list[int
         best.append(min(tried))
     return best
 
-
+# %% ../nbs/api/43_initiation.ipynb #623f59e2
 def _best_addition(score: Scorer, chosen: list[int]) -> tuple[float, list[int]]:
     scores = score(chosen)
     scores[chosen] = np.inf
@@ -81,12 +88,28 @@ def _greedy(score: Scorer, alone: Array, budget: int) -> list[tuple[float, list[
             *earlier, newcomer = chosen = found[1]
             overlap = alone[earlier] @ alone[newcomer]
             rivals = [earlier[k] for k in np.argsort(-overlap, kind="stable")[:8] if overlap[k] > 0]
-            swapped = min(
-                (_best_addition(score, [j for j in chosen if j != out]) for out in rivals), default=found
-            )
+            swaps = [_best_addition(score, [j for j in chosen if j != out]) for out in rivals]
+            swapped = min(swaps, default=found)
             found = swapped if (improved := swapped[0] < found[0] - 1e-9) else found
         best.append(found)
     return best
+
+# %% ../nbs/api/43_initiation.ipynb #09a324a4
+class _Curve(NamedTuple):
+    mismatch: list[float]
+    sets: list[Array]  # the initiators that give each
+    exact: bool
+
+
+def _curve(problem: _Problem, signs: Array, empty: Array, k: int, limit: int) -> _Curve:
+    "`empty` is what the model expects without any initiator."
+    ones = signs < 0
+    candidates = problem.candidates(ones)
+    score, count, budget = problem.scorer(signs, candidates), len(candidates), min(k, len(candidates))
+    exact = all(calls <= limit for calls in accumulate(comb(count - 1, size) for size in range(budget)))
+    found = _exact(score, count, budget) if exact else _greedy(score, problem.alone[candidates], budget)
+    found = [(float(signs @ empty), []), *found]
+    return _Curve([ones.sum() + value for value, _ in found], [candidates[own] for _, own in found], exact)
 
 # %% ../nbs/api/43_initiation.ipynb #bf163a75
 def _share(curves: list[list[float]], k: int) -> tuple[Array, list[int]]:
@@ -104,7 +127,7 @@ def _share(curves: list[list[float]], k: int) -> tuple[Array, list[int]]:
         k -= sizes[-1]
     return total, sizes[::-1]
 
-# %% ../nbs/api/43_initiation.ipynb #e82aec31
+# %% ../nbs/api/43_initiation.ipynb #1179b59b
 @dataclass(frozen=True, repr=False, eq=False)
 class Initiation:
     "What `minimum_initiation` found."
@@ -120,14 +143,11 @@ class Initiation:
         return bool(self.exact_signals.all())
 
     def __repr__(self) -> str:
-        how = (
-            "the optimum"
-            if self.exact
-            else f"found by greedy search for {(~self.exact_signals).sum()} signals"
-        )
+        greedy = (~self.exact_signals).sum()
+        how = "the optimum" if self.exact else f"found by greedy search for {greedy} signals"
         return f"{self.initiators.sum().sum()} initiators, mismatch {self.mismatch:.2f} ({how})"
 
-
+# %% ../nbs/api/43_initiation.ipynb #1b837349
 def minimum_initiation(
     data: Any,  # one table: `Observations`, or values for them
     graph: Any,  # the links: an n x n array or DataFrame, or a networkx graph
@@ -138,31 +158,16 @@ def minimum_initiation(
 ) -> Initiation:
     "The paper's Problem 1: at most `k` initiators whose expected table is closest to the data."
     data, k, limit = as_observations(data), check_count(k, "k", 0), check_count(exact_limit, "exact_limit", 0)
-    check_model(model, len(data.times))
-    links, k, signs = (
-        as_graph(graph, data.entities),
-        min(k, data._first.size),
-        np.where(data._unknown, 0, 1.0 - 2 * data._ones),
-    )
-    (alone, scorer), nothing = _scorers(model, links), _expected(model, links, np.zeros(signs.shape, int))
-    built_in, curves, sets, exact = (
-        type(model) in (ShortestPath, IndependentCascade, LinearThreshold),
-        [],
-        [],
-        [],
-    )
-    for ones, own, empty in zip(data._ones.T, signs.T, nothing.T, strict=True):
-        candidates = np.flatnonzero(alone[:, ones].any(axis=1) | (not built_in))
-        score, count, budget = scorer(own, candidates), len(candidates), min(k, len(candidates))
-        exact.append(
-            all(passes <= limit for passes in accumulate(comb(count - 1, size) for size in range(budget)))
-        )
-        found = _exact(score, count, budget) if exact[-1] else _greedy(score, alone[candidates], budget)
-        curves.append([ones.sum() + value for value in (own @ empty, *(value for value, _ in found))])
-        sets.append([candidates[:0], *(candidates[chosen] for _, chosen in found)])
-    (total, sizes), chosen = _share(curves, k), np.zeros(signs.shape, int)
+    _check_model(model, len(data.times))
+    problem, k = _Problem(model, as_graph(graph, data.entities)), min(k, data._first.size)
+    signs, chosen = np.where(data._unknown, 0, 1.0 - 2 * data._ones), np.zeros(data._first.shape, int)
+    nothing = _expected(model, problem.graph, chosen)
+    curves = [_curve(problem, own, empty, k, limit) for own, empty in zip(signs.T, nothing.T, strict=True)]
+    total, sizes = _share([curve.mismatch for curve in curves], k)
     for u, size in enumerate(sizes):
-        chosen[sets[u][size], u] = 1
+        chosen[curves[u].sets[size], u] = 1
     by_budget = pd.Series(np.maximum(total, 0), name="mismatch").rename_axis("k")
-    table = pd.DataFrame(chosen, data.entities, data.signals)
-    return Initiation(table, float(by_budget[k]), by_budget, pd.Series(exact, data.signals, name="exact"))
+    exact = pd.Series([curve.exact for curve in curves], data.signals, name="exact")
+    return Initiation(
+        pd.DataFrame(chosen, data.entities, data.signals), float(by_budget[k]), by_budget, exact
+    )

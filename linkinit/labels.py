@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/35_labels.ipynb #f6e22611
+# %% ../nbs/api/35_labels.ipynb #e11f47d5
 from datetime import date, datetime
 from typing import Any
 
@@ -32,13 +32,11 @@ def _decode(item: Any) -> Any:
     [(tag, value)] = item.items()
     if tag == "period":
         return pd.Period(ordinal=value[0], freq=value[1])
-    return (
-        tuple(map(_decode, value))
-        if tag == "tuple"
-        else {"datetime": pd.Timestamp, "date": date.fromisoformat}[tag](value)
-    )
+    if tag == "tuple":
+        return tuple(map(_decode, value))
+    return {"datetime": pd.Timestamp, "date": date.fromisoformat}[tag](value)
 
-
+# %% ../nbs/api/35_labels.ipynb #601517cc
 def encode_labels(labels: pd.Index) -> dict[str, Any]:
     if isinstance(labels, pd.RangeIndex):
         return {"range": [labels.start, labels.stop, labels.step]}

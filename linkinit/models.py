@@ -51,11 +51,14 @@ class ShortestPath:
         links, sources = _arrays(graph, initiators)
         return _reach(_distances(links), sources, self.alpha)
 
-# %% ../nbs/api/02_models.ipynb #be73921f
+# %% ../nbs/api/02_models.ipynb #4e264fb3
 def _pack(flags: Array) -> Array:
-    return np.ascontiguousarray(np.packbits(flags, axis=-1, bitorder="little")).view("<u8")
+    "Each row of booleans as bits, in as many 64-bit words as it needs."
+    padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), bool)
+    padded[:, : flags.shape[1]] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8")
 
-
+# %% ../nbs/api/02_models.ipynb #26386a79
 @dataclass(frozen=True)
 class _RandomModel:
     worlds: int = field(default=256, kw_only=True)
@@ -84,9 +87,8 @@ class _RandomModel:
 
     def __call__(self, graph: Any, initiators: Any) -> Array:
         "The expected n x m table."
-        return np.asarray(
-            np.bitwise_count(self._reached(*_arrays(graph, initiators))).sum(axis=2) / self.worlds
-        )
+        reached = self._reached(*_arrays(graph, initiators))
+        return np.asarray(np.bitwise_count(reached).sum(axis=2) / self.worlds)
 
 # %% ../nbs/api/02_models.ipynb #55be4ba0
 @lru_cache(4)
@@ -101,7 +103,7 @@ def _threshold_masks(n: int, worlds: int, seed: int) -> Array:
     rng = np.random.default_rng(seed)
     return np.vstack([_pack(rng.permutation(worlds) < np.arange(worlds + 1)[:, None]) for _ in range(n)])
 
-# %% ../nbs/api/02_models.ipynb #3d401f02
+# %% ../nbs/api/02_models.ipynb #e07f1864
 @dataclass(frozen=True)
 class IndependentCascade(_RandomModel):
     "Each link passes a signal on with chance `p`. The keywords `worlds` (256) and `seed` (0) fix the worlds."
@@ -129,17 +131,16 @@ class LinearThreshold(_RandomModel):
 
     def _live(self, graph: Array) -> Array:
         (a, b), masks = np.nonzero(graph), self._masks(len(graph))
-        rank, parents, row = graph.cumsum(axis=0)[a, b], graph.sum(axis=0)[b], b * (self.worlds + 1)
-        return np.asarray(
-            masks[row + rank * self.worlds // parents] ^ masks[row + (rank - 1) * self.worlds // parents]
-        )
+        rank, parents = graph.cumsum(axis=0)[a, b], graph.sum(axis=0)[b]
+        low, high = (b * (self.worlds + 1) + k * self.worlds // parents for k in (rank - 1, rank))
+        return np.asarray(masks[low] ^ masks[high])
 
-# %% ../nbs/api/02_models.ipynb #71198f21
+# %% ../nbs/api/02_models.ipynb #d67f42bb
 Model: TypeAlias = Callable[[Array, Array], Any]
 _BUILT_IN = {kind.__name__: kind for kind in (ShortestPath, IndependentCascade, LinearThreshold)}
 
 
-def check_model(model: Any, steps: int) -> None:
+def _check_model(model: Any, steps: int) -> None:
     if not callable(model) or isinstance(model, type):
         raise ValueError(
             "model must be like models.IndependentCascade(0.5), or a function of graph and initiators, "
@@ -155,10 +156,7 @@ def check_model(model: Any, steps: int) -> None:
 def _expected(model: Model, graph: Array, initiators: Array) -> Array:
     expected = np.asarray(model(graph.astype(int), initiators.astype(int)), float)
     if expected.shape != initiators.shape:
-        raise ValueError(
-            f"The model returned a table of shape {expected.shape} for initiators of shape "
-            f"{initiators.shape}."
-        )
+        raise ValueError(f"The model returned a table of shape {expected.shape}, not {initiators.shape}.")
     if not (valid := (expected > -1e-9) & (expected < 1 + 1e-9)).all():
         raise ValueError(
             f"The model returned {expected[~valid][0]}, but expected values must lie from 0 to 1."

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .checks import Array, Seed, as_cells, as_labels, check_count, generator, reorder
 
-# %% ../nbs/api/01_observations.ipynb #0bfd7ee4
+# %% ../nbs/api/01_observations.ipynb #0420bdab
 def _tables(values: Any) -> list[Any]:
     "The tables in `values`, oldest first."
     if isinstance(values, list | tuple) and len(values) and _dimensions(values[0]) == 2:
@@ -29,6 +29,18 @@ def _dimensions(values: Any) -> int:
     return int(getattr(values, "ndim", 0))
 
 
+def _own_labels(table: Any) -> tuple[pd.Index, pd.Index]:
+    if isinstance(table, pd.DataFrame):
+        return table.index, table.columns
+    if _dimensions(table) != 2:
+        raise ValueError(
+            "The data must be a table (entities x signals) or a series of tables, but this "
+            f"{type(table).__name__} has {_dimensions(table)} dimensions. To open a file, use linkinit.read."
+        )
+    n, m = getattr(table, "shape", None) or (len(table), len(table[0]))
+    return pd.RangeIndex(n), pd.RangeIndex(m)
+
+
 def _aligned(tables: list[Any], times: pd.Index) -> Iterator[Any]:
     "The tables, with every labelled one in the order of the first."
     head = tables[0]
@@ -38,7 +50,7 @@ def _aligned(tables: list[Any], times: pd.Index) -> Iterator[Any]:
             table = reorder(table, head.index, head.columns, f"the table at time {time}")
         yield table
 
-# %% ../nbs/api/01_observations.ipynb #6687037d
+# %% ../nbs/api/01_observations.ipynb #e7ae191c
 def _first_steps(
     tables: list[Any], entities: pd.Index, signals: pd.Index, times: pd.Index, accumulate: bool
 ) -> tuple[Array, Array]:
@@ -58,6 +70,13 @@ def _first_steps(
         first[(cells == 1) & (first == never)] = step
     return first, np.isnan(cells)
 
+# %% ../nbs/api/01_observations.ipynb #ff4da07b
+def _step_of(times: pd.Index, time: Any) -> int:
+    steps = np.atleast_1d(np.arange(len(times))[times.get_loc(time)] if time in times else [])
+    if not len(steps):
+        raise ValueError(f"No time is {time!r}: they run from {times[0]} to {times[-1]}.")
+    return int(steps[-1])
+
 
 def _check_order(times: pd.Index) -> None:
     "Numbers and dates may rise, or fall as ages do, but not both."
@@ -68,7 +87,7 @@ def _check_order(times: pd.Index) -> None:
 def _preview(labels: pd.Index, most: int = 4) -> str:
     return ", ".join(map(str, labels[:most])) + (", ..." if len(labels) > most else "")
 
-# %% ../nbs/api/01_observations.ipynb #92f00968
+# %% ../nbs/api/01_observations.ipynb #d13caaea
 class Observations:
     "A labelled table of entities by signals, or a series of such tables."
 
@@ -118,9 +137,8 @@ class Observations:
     ) -> Self:
         "From the step at which each cell turns 1, `len(times)` for never, without making the tables."
         data = cls.__new__(cls)
-        data._store(
-            first, np.zeros(first.shape, bool) if unknown is None else unknown, entities, signals, times
-        )
+        unknown = np.zeros(first.shape, bool) if unknown is None else unknown
+        data._store(first, unknown, entities, signals, times)
         return data
 
     @property
@@ -129,43 +147,29 @@ class Observations:
 
     def to_frame(
         self,
-        time: Any = None,  # one of `times`; by default the last
+        time: Any = None,  # one of `times`, or a period such as "2020-02" for its last; by default the last
     ) -> pd.DataFrame:
         "The labelled table at one time, with NaN in unknown cells."
-        if time is not None and time not in self.times:
-            raise ValueError(f"No time is {time!r}: they run from {self.times[0]} to {self.times[-1]}.")
-        present = self._ones if time is None else self._first <= self.times.get_loc(time)
+        present = self._ones if time is None else self._first <= _step_of(self.times, time)
         cells = np.where(self._unknown, np.nan, present) if self._unknown.any() else present.astype(int)
         return pd.DataFrame(cells, self.entities, self.signals)
 
     def thin(
         self,
-        frames: int,  # T, the length of the series
+        times: int,  # T, the length of the series
+        *,
         seed: Seed = None,  # an int or a numpy Generator
     ) -> "Observations":
         "An artificial series that ends in this table, made as in Section 5.1 of the paper."
-        return _thin(self, check_count(frames, "frames"), generator(seed))
+        return _thin(self, check_count(times, "times"), generator(seed))
 
     def __repr__(self) -> str:
         return "\n".join(_summary(self))
 
     def _repr_html_(self) -> str:
-        head, *rest = map(escape, _summary(self))
-        return f'<div class="tex2jax_ignore mathjax_ignore"><b>{head}</b><br>{"<br>".join(rest)}</div>'
+        return summary_html(_summary(self))
 
-# %% ../nbs/api/01_observations.ipynb #29f92891
-def _own_labels(table: Any) -> tuple[pd.Index, pd.Index]:
-    if isinstance(table, pd.DataFrame):
-        return table.index, table.columns
-    if _dimensions(table) != 2:
-        raise ValueError(
-            "The data must be a table (entities x signals) or a series of tables, but this "
-            f"{type(table).__name__} has {_dimensions(table)} dimensions. To open a file, use linkinit.read."
-        )
-    n, m = getattr(table, "shape", None) or (len(table), len(table[0]))
-    return pd.RangeIndex(n), pd.RangeIndex(m)
-
-
+# %% ../nbs/api/01_observations.ipynb #52442db1
 def _summary(data: Observations) -> list[str]:
     n, m = data._first.shape
     unknown = f", {data._unknown.sum():,} unknown" if data._unknown.any() else ""
@@ -179,16 +183,28 @@ def _summary(data: Observations) -> list[str]:
     return lines
 
 
+def no_maths(html: str) -> str:
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
+def summary_html(lines: list[str], below: str = "") -> str:
+    head, *rest = map(escape, lines)
+    return no_maths("<br>".join([f"<b>{head}</b>", *rest]) + below)
+
+# %% ../nbs/api/01_observations.ipynb #4c63a759
 def as_observations(data: Any) -> Observations:
-    "Every function that takes `data` takes plain values too."
     return data if isinstance(data, Observations) else Observations(data)
 
-# %% ../nbs/api/01_observations.ipynb #7a4d1db4
-def _thin(data: Observations, frames: int, rng: np.random.Generator) -> Observations:
+
+def link_table(data: Observations, values: Array) -> pd.DataFrame:
+    return pd.DataFrame(values, data.entities.rename("source"), data.entities.rename("target"))
+
+# %% ../nbs/api/01_observations.ipynb #8cf5ec27
+def _thin(data: Observations, times: int, rng: np.random.Generator) -> Observations:
     if len(data.times) > 1 or data._unknown.any():
         raise ValueError("Only a single table without unknown cells can be thinned into a series.")
-    lasts = rng.geometric(1 / frames, data._first.shape)
-    first = np.where(data._ones, np.maximum(frames - lasts, 0), frames)
-    series = Observations._from_steps(first, data.entities, data.signals, pd.RangeIndex(frames))
+    lasts = rng.geometric(1 / times, data._first.shape)
+    first = np.where(data._ones, np.maximum(times - lasts, 0), times)
+    series = Observations._from_steps(first, data.entities, data.signals, pd.RangeIndex(times))
     series.entity_info = data.entity_info.copy()
     return series

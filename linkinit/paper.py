@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['fit_paper']
 
-# %% ../nbs/api/42_paper.ipynb #22a55a45
+# %% ../nbs/api/42_paper.ipynb #2c830d65
 import time
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 from .averages import Averages, extend, split
 from .checks import Seed, check_alpha, check_cost, check_count, generator
@@ -25,18 +26,23 @@ from .sampler.proposals import PAPER_MIX, proposals
 from .sampler.state import Position, Rules, paper_start
 from .sampler.tuning import no_experience
 
-# %% ../nbs/api/42_paper.ipynb #dfb6c008
+# %% ../nbs/api/42_paper.ipynb #f448c75f
+class _Chain(NamedTuple):
+    log_posterior: float  # the mean, after the burn-in
+    position: Position
+    averages: Averages
+
+
 def _protocol(
     layout: Layout, position: Position, burn_in: int, lengths: list[int], stop: Event | None = None
-) -> tuple[float, Position, Averages]:
-    "One chain's mean log posterior after the burn-in, its last position, and its blocks."
+) -> _Chain:
     go, averages = partial(advance, layout, proposals(layout, PAPER_MIX), Rules()), Averages()
     if burn_in:
         position = go(position, burn_in, stop).position
     for length in lengths:
         stretch = go(position, length, stop)
         position, averages = stretch.position, extend(averages, [stretch], length, most=len(lengths))
-    return float(split(averages.by_chain()[0], layout.n).traced[0]), position, averages
+    return _Chain(float(split(averages.by_chain()[0], layout.n).traced[0]), position, averages)
 
 
 def _block_lengths(steps: int, burn_in: int, blocks: int) -> list[int]:
@@ -46,7 +52,19 @@ def _block_lengths(steps: int, burn_in: int, blocks: int) -> list[int]:
         )
     return [(steps - burn_in + k) // blocks for k in range(blocks)]
 
-# %% ../nbs/api/42_paper.ipynb #6ebb4c7b
+# %% ../nbs/api/42_paper.ipynb #39d0b6a6
+def _scan(
+    tasks: Mapping[float, Callable[..., _Chain]], executor: Executor | None, progress: bool
+) -> tuple[tuple[tuple[float, float], ...], _Chain]:
+    scan, best = [], list[_Chain]()
+    with Workers(executor) as pool, progress_bar(progress) as show:
+        for alpha, chain in zip(tasks, pool.run(list(tasks.values())), strict=True):
+            scan.append((alpha, chain.log_posterior))
+            best = [max([*best, chain], key=lambda own: own.log_posterior)]
+            show(len(scan) / len(tasks), f"alpha {alpha}")
+    return tuple(scan), best[0]
+
+# %% ../nbs/api/42_paper.ipynb #25d1eccc
 def fit_paper(
     data: Any,  # `Observations`, or values for them
     alpha: float | None = None,  # the chance that a signal crosses one link; the paper's scan if None
@@ -67,30 +85,20 @@ def fit_paper(
     lengths = _block_lengths(steps, burn_in, check_count(blocks, "blocks", 2))
     alphas = [k / 10 for k in range(1, 10)] if alpha is None else [check_alpha(alpha)]
     layout, began = lay_out(data, check_given(data)), time.perf_counter()
-    tasks = [
-        partial(_protocol, layout, paper_start(layout, a, *costs, rng), burn_in, lengths) for a in alphas
-    ]
-    scan, best = [], None
-    with Workers(executor) as pool, progress_bar(progress) as show:
-        for a, result in zip(alphas, pool.run(tasks), strict=True):
-            scan.append((a, result[0]))
-            best = result if best is None or result[0] > best[0] else best
-            show(len(scan) / len(alphas), f"alpha {a}")
-    assert best is not None
-    _, position, averages = best
-    schedule = Schedule(done=steps, searched=1, searching=(False,), sampled=steps - burn_in, settled=True)
-    given, seconds = check_given(data, position.alpha, *costs), time.perf_counter() - began
+    starts = {a: paper_start(layout, a, *costs, rng) for a in alphas}
+    tasks = {a: partial(_protocol, layout, start, burn_in, lengths) for a, start in starts.items()}
+    scan, best = _scan(tasks, executor, progress)
     run = Run(
-        data,
-        given,
-        layout,
-        (position,),
-        no_experience(layout),
-        schedule,
-        averages,
+        data=data,
+        given=check_given(data, best.position.alpha, *costs),
+        layout=layout,
+        positions=(best.position,),
+        experience=no_experience(layout),
+        schedule=Schedule(done=steps, searched=1, searching=(False,), sampled=steps - burn_in, settled=True),
+        averages=best.averages,
         steps=steps,
-        seconds=seconds,
+        seconds=time.perf_counter() - began,
         seed=seed if isinstance(seed, int) else None,
-        scan=tuple(scan),
+        scan=scan,
     )
     return Posterior(run)

@@ -5,66 +5,29 @@
 # %% auto #0
 __all__ = ['Posterior', 'load']
 
-# %% ../nbs/api/40_posterior.ipynb #62014cd6
+# %% ../nbs/api/40_posterior.ipynb #e1c0688b
 import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
-from html import escape
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .averages import Parts, answer, split
+from . import tables
 from .checkpoints import Keeper, pick_up
-from .checks import Array, check_count, check_number, check_time
-from .diagnostics import ConvergenceWarning, Diagnostics, block_variance, judge, standard_errors
+from .checks import PathLike, as_path, check_count, check_number, check_precision, check_time
+from .diagnostics import ConvergenceWarning, Diagnostics
 from .driver import drive
-from .files import PathLike, csv_bytes, write_whole
-from .models import Model, ShortestPath
-from .observations import Observations
+from .files import csv_bytes, write_whole
+from .models import Model
+from .observations import Observations, link_table, summary_html
 from .plots import overview
-from .priors import chance, log_seen
 from .run import Run
-from .sampler.state import TRACED
-from .storage import describe_model, load_run, save_run
+from .storage import load_run, save_run
+from .summaries import advice, summary
 
-# %% ../nbs/api/40_posterior.ipynb #357ba888
-def _errors(run: Run) -> Parts:
-    averages, blocks = run.averages, len(run.averages.blocks)
-    spread = (
-        np.sqrt(block_variance(averages) * blocks / (blocks - 1)) if run.scan else standard_errors(averages)
-    )
-    return split(spread, run.layout.n)
-
-
-def _has_alpha(run: Run) -> bool:
-    return run.given.model is None or isinstance(run.given.model, ShortestPath)
-
-
-def _link_table(run: Run, values: Array) -> pd.DataFrame:
-    return pd.DataFrame(values, run.data.entities.rename("source"), run.data.entities.rename("target"))
-
-
-def _cell_table(run: Run, values: Array) -> pd.DataFrame:
-    table = np.zeros(run.data._first.shape)
-    table[run.layout.entity, run.layout.signal] = values
-    return pd.DataFrame(table, run.data.entities.rename("entity"), run.data.signals.rename("signal"))
-
-
-def _cell_labels(run: Run) -> dict[str, pd.Index]:
-    data, layout = run.data, run.layout
-    time = data.times[np.minimum(layout.first[layout.signal, layout.entity], layout.steps - 1)]
-    return {"time": time, "entity": data.entities[layout.entity], "signal": data.signals[layout.signal]}
-
-
-def _top(table: pd.DataFrame, count: int | None) -> pd.DataFrame:
-    ranked = table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)
-    return ranked if count is None else ranked.head(check_count(count, "count", 0))
-
-# %% ../nbs/api/40_posterior.ipynb #1b78e3c5
+# %% ../nbs/api/40_posterior.ipynb #aa3914df
 class Posterior:
     "What `fit` and `fit_paper` found. They make it, and so does `load`."
 
@@ -78,16 +41,12 @@ class Posterior:
     mismatch_cost: float | None  # as given, or its default; None without a model
 
     def __init__(self, run: Run) -> None:
-        self._run, self.data = run, run.data
-        self._mean, self._error = answer(run.averages, run.layout.n, bool(run.scan)), _errors(run)
-        self.links, self.initiators = _link_table(run, self._mean.links), _cell_table(run, self._mean.cells)
-        means = dict(zip(TRACED, self._mean.traced.tolist(), strict=True))
-        self.alpha, self.link_cost, self.initiator_cost = (
-            means[name] if getattr(run.given, name) is None else getattr(run.given, name)
-            for name in _PARAMETERS
-        )
+        self._run, self._found, self.data = run, tables.estimates(run), run.data
+        self.links = link_table(run.data, self._found.mean.links)
+        self.initiators = tables.cell_table(run, self._found.mean.cells)
+        values = [tables.parameter(self._found, name) for name in tables.PARAMETERS]
+        self.alpha, self.link_cost, self.initiator_cost = values
         self.model, self.mismatch_cost = run.given.model, run.given.mismatch_cost
-        self.alpha = self.alpha if _has_alpha(run) else np.nan
 
     @property
     def converged(self) -> bool:
@@ -97,23 +56,18 @@ class Posterior:
     @cached_property
     def diagnostics(self) -> Diagnostics:
         "The figures behind `converged`."
-        return _diagnose(self._run, self._error)
+        return tables.diagnose(self._found)
 
     @property
     def initiators_by_time(self) -> pd.DataFrame:
         "A row of time, entity, signal and probability for each possible initiation; all others have 0."
-        table = pd.DataFrame({**_cell_labels(self._run), "probability": self._mean.cells})
-        layout = self._run.layout
-        return table.iloc[np.argsort(layout.first[layout.signal, layout.entity], kind="stable")].reset_index(
-            drop=True
-        )
+        return tables.initiators_by_time(self._found)
 
     @property
     def predicted(self) -> pd.DataFrame:
         "Entity x signal: the data, with the probability of a 1 in each unknown cell."
-        return _cell_table(self._run, self._mean.reach).where(
-            self.data._unknown, self.data._ones.astype(float)
-        )
+        reach = tables.cell_table(self._run, self._found.mean.reach)
+        return reach.where(self.data._unknown, self.data._ones.astype(float))
 
     @property
     def alpha_scan(self) -> pd.Series | None:
@@ -121,44 +75,23 @@ class Posterior:
         scan = dict(self._run.scan)
         return pd.Series(scan, name="log_posterior").rename_axis("alpha") if scan else None
 
-    @property
-    def _link_prior(self) -> float:
-        "0 if the graph was given, since none of its links is then in doubt."
-        return float(chance(self.link_cost)) if self._run.given.graph is None else 0.0
-
-    @property
-    def _initiator_prior(self) -> float:
-        "The chance that an entity initiates a signal, given that the signal was seen."
-        cost, steps = self.initiator_cost, len(self.data.times)
-        if self.model is not None:
-            return float(chance(cost))
-        return float(np.exp(log_seen(cost, steps) - log_seen(cost, len(self.links) * steps)))
-
     def top_links(
         self,
         count: int | None = 20,  # how many; None for all that are allowed
     ) -> pd.DataFrame:
         "The likeliest links, with the Monte Carlo `error`, and the `prior` that `link_cost` gives."
-        given, names = self._run.given, self.data.entities
-        a, b = np.nonzero(given.allowed if given.graph is None else given.graph)
-        prior = self._link_prior if given.graph is None else 1.0
-        figures = {"probability": self._mean.links[a, b], "error": self._error.links[a, b], "prior": prior}
-        return _top(pd.DataFrame({"source": names[a], "target": names[b], **figures}), count)
+        return tables.top_links(self._found, count)
 
     def top_initiators(
         self,
         count: int | None = 20,  # how many; None for all that are possible
     ) -> pd.DataFrame:
         "The likeliest initiators, with the Monte Carlo `error`, and the `prior` from `initiator_cost`."
-        steps, labels, prior = len(self.data.times), _cell_labels(self._run), self._initiator_prior
-        table = pd.DataFrame(
-            {**labels, "probability": self._mean.cells, "error": self._error.cells, "prior": prior}
-        )
-        return _top(table if steps > 1 else table.drop(columns="time"), count)
+        return tables.top_initiators(self._found, count)
 
     def block_correlations(self) -> dict[str, pd.DataFrame]:
         "The paper's check: under 'links' and 'initiators', the correlations between the blocks' averages."
-        return _block_correlations(self._run)
+        return tables.block_correlations(self._run)
 
     def resume(
         self,
@@ -170,14 +103,7 @@ class Posterior:
         executor: Executor | None = None,  # where the chains run; by default on local threads
     ) -> "Posterior":
         "Go on from where the chains stopped. Returns a new `Posterior`, and leaves this one as it is."
-        run = self._run
-        if run.scan:
-            raise ValueError(
-                "The paper's protocol has a fixed length. Give fit_paper more steps, or use fit."
-            )
-        total = None if steps is None else run.schedule.done + check_count(steps, "steps")
-        goal = run.precision if precision is None else check_number(precision, "precision", 0, 1, ends=False)
-        return sample(replace(run, steps=total, precision=goal), max_time, progress, executor)
+        return sample(_prolonged(self._run, steps, precision), max_time, progress, executor)
 
     def plot(
         self,
@@ -207,18 +133,16 @@ class Posterior:
         folder: PathLike,  # made if need be
     ) -> None:
         "Write `links.csv`, `initiators.csv`, the other tables and `summary.txt`."
-        _write_tables(self, Path(folder))
+        _write_tables(self, folder)
 
     def __repr__(self) -> str:
-        links = self.top_links(5)
-        return "\n".join(
-            [*_summary(self), "", links.round(3).to_string(index=False) if len(links) else ""]
-        ).strip()
+        links = self.top_links(5).round(3)
+        below = ["", links.to_string(index=False)] if len(links) else []
+        return "\n".join([*summary(self._found, self.diagnostics), *below])
 
     def _repr_html_(self) -> str:
-        head, *rest = map(escape, _summary(self))
-        table = self.top_links(5).to_html(index=False, float_format="{:.3f}".format, border=0)
-        return f'<div class="tex2jax_ignore mathjax_ignore"><b>{head}</b><br>{"<br>".join(rest)}{table}</div>'
+        links = self.top_links(5).to_html(index=False, float_format="{:.3f}".format, border=0)
+        return summary_html(summary(self._found, self.diagnostics), links)
 
 # %% ../nbs/api/40_posterior.ipynb #46258f3d
 def load(
@@ -227,82 +151,7 @@ def load(
     "Open a saved result, from this or any earlier release."
     return Posterior(load_run(path))
 
-# %% ../nbs/api/40_posterior.ipynb #0fa91928
-_PARAMETERS = ("alpha", "link_cost", "initiator_cost")
-
-
-def _summary(post: Posterior) -> list[str]:
-    run, report = post._run, post.diagnostics
-    learned = {name: " (learned)" if getattr(run.given, name) is None else "" for name in _PARAMETERS}
-    settings = [f"{name} {getattr(post, name):.3g}{learned[name]}" for name in _PARAMETERS]
-    if model := describe_model(post.model):
-        settings[0] = (
-            f"model {post.model if 'parameters' in model else model['name']}, mismatch_cost "
-            f"{post.mismatch_cost:.3g}"
-        )
-    verdict = f"Converged: no Monte Carlo error is above {np.ceil(report.max_error * 1000) / 1000:.3f}."
-    return [
-        f"Posterior for {repr(post.data).splitlines()[0]}"
-        + (", by the paper's protocol" if run.scan else ""),
-        verdict if post.converged else f"NOT CONVERGED: {'; '.join(report.problems)}.",
-        f"{report.chains} x {report.steps:,} steps in {report.seconds:.1f} s",
-        ", ".join(settings),
-        f"{post._mean.links.sum():.1f} links and {post._mean.cells.sum():.1f} initiators on average",
-    ]
-
-
-def _worst(run: Run, error: Parts) -> pd.DataFrame:
-    n, names, layout = run.layout.n, run.data.entities, run.layout
-    errors, chains, rows = np.append(error.links, error.cells), run.averages.by_chain(), []
-    for k in np.argsort(-errors, kind="stable")[:10]:
-        if k < n * n:
-            what = f"link {names[k // n]} -> {names[k % n]}"
-        else:
-            what = f"{names[layout.entity[k - n * n]]} initiates {run.data.signals[layout.signal[k - n * n]]}"
-        rows.append((what, errors[k], *chains[:, k]))
-    return pd.DataFrame(rows, columns=["what", "error", *(f"chain {c}" for c in range(len(chains)))])
-
-
-def _diagnose(run: Run, error: Parts) -> Diagnostics:
-    largest, trace, plan = float(max(error.links.max(), error.cells.max())), run.averages.trace, run.schedule
-    mixing, problems = judge(run.averages, largest, run.precision)
-    problems = (
-        ["the run was interrupted"] * run.interrupted
-        + ["the warm-up is not over"] * (not plan.sampled)
-        + problems
-    )
-    index = pd.MultiIndex.from_product([range(size) for size in trace.shape[:2]], names=["chain", "draw"])
-    unused = [] if _has_alpha(run) else ["alpha"]
-    return Diagnostics(
-        problems=problems,
-        max_error=largest,
-        precision=run.precision,
-        link_errors=_link_table(run, error.links),
-        initiator_errors=_cell_table(run, error.cells),
-        worst=_worst(run, error),
-        mixing=mixing.drop(unused),
-        trace=pd.DataFrame(trace.reshape(-1, len(TRACED)), index, list(TRACED)).drop(columns=unused),
-        chains=len(trace),
-        steps=plan.done,
-        warmup_steps=plan.done - sum(run.averages.steps),
-        seconds=run.seconds,
-    )
-
-# %% ../nbs/api/40_posterior.ipynb #0c3a68af
-def _advice(report: Diagnostics) -> str:
-    what, _, *chains = report.worst.iloc[0]
-    text = f"The fit has not converged: {'; '.join(report.problems)}. "
-    if len(chains) < 2:
-        return text + "Use at least two chains."
-    text += f"The least certain is '{what}', where the chains give {min(chains):.2f} to {max(chains):.2f}. "
-    text += "Call .resume(max_time=...) to go on"
-    if report.max_error > report.precision:
-        text += (
-            f" (it may take {(report.max_error / report.precision) ** 2:.1f} times as long in all, or more)"
-        )
-    return text + ", ask for a coarser precision, or narrow the problem with alpha, the costs or allowed."
-
-
+# %% ../nbs/api/40_posterior.ipynb #e3dfae93
 def sample(
     run: Run,
     max_time: float,
@@ -315,31 +164,24 @@ def sample(
     if checkpoint is None:
         run = drive(run, seconds, progress, executor=executor)
     else:
-        keeper = Keeper(checkpoint)
-        run = drive(
-            pick_up(run, checkpoint),
-            seconds,
-            progress,
-            lambda state: keeper.save_if_due(state.run),
-            executor=executor,
-        )
+        run, keeper = pick_up(run, checkpoint), Keeper(checkpoint)
+        run = drive(run, seconds, progress, lambda state: keeper.save_if_due(state.run), executor=executor)
         keeper.save(run)
     post = Posterior(run)
     if not post.converged:
-        warnings.warn(_advice(post.diagnostics), ConvergenceWarning, stacklevel=3)
+        warnings.warn(advice(post.diagnostics), ConvergenceWarning, stacklevel=3)
     return post
 
-# %% ../nbs/api/40_posterior.ipynb #2e6f1aea
-def _block_correlations(run: Run) -> dict[str, pd.DataFrame]:
-    blocks = split(np.array([block.mean(axis=0, dtype=float) for block in run.averages.blocks]), run.layout.n)
-    links = blocks.links[:, ~np.eye(run.layout.n, dtype=bool)]
-    cells = np.pad(blocks.cells, [(0, 0), (0, run.data._first.size - blocks.cells.shape[1])])
-    names = pd.RangeIndex(1, len(links) + 1, name="block")
-    return {
-        key: pd.DataFrame(x.T, columns=names).corr() for key, x in [("links", links), ("initiators", cells)]
-    }
 
+def _prolonged(run: Run, steps: int | None, precision: float | None) -> Run:
+    if run.scan:
+        raise ValueError("The paper's protocol has a fixed length. Give fit_paper more steps, or use fit.")
+    total = None if steps is None else run.schedule.done + check_count(steps, "steps")
+    return replace(
+        run, steps=total, precision=run.precision if precision is None else check_precision(precision)
+    )
 
+# %% ../nbs/api/40_posterior.ipynb #4de365fd
 def _as_network(post: Posterior, threshold: float) -> Any:
     try:
         import networkx
@@ -347,14 +189,15 @@ def _as_network(post: Posterior, threshold: float) -> Any:
         raise ImportError("to_networkx needs networkx: pip install networkx") from None
     graph, links = networkx.DiGraph(), post.top_links(None)
     graph.add_nodes_from(post.data.entities)
-    for source, target, probability, error, _ in links[links.probability >= threshold].itertuples(
-        index=False
-    ):
-        graph.add_edge(source, target, probability=probability, error=error)
+    for link in links[links.probability >= threshold].itertuples():
+        graph.add_edge(link.source, link.target, probability=link.probability, error=link.error)
     return graph
 
 
-def _write_tables(post: Posterior, folder: Path) -> None:
+def _write_tables(post: Posterior, place: PathLike) -> None:
+    folder = as_path(place, "folder")
+    if folder.suffix.lower() == ".csv" and not folder.is_dir():
+        raise ValueError(f"to_csv fills a folder. For one table, use .links.to_csv('{folder}').")
     wide = {"links": post.links, "initiators": post.initiators, "predicted": post.predicted}
     long = {"top_links": post.top_links(None), "top_initiators": post.top_initiators(None)}
     for name, table in (wide | long).items():

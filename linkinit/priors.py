@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/03_priors.ipynb #db4649b8
+# %% ../nbs/api/03_priors.ipynb #bc7d9ad6
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from linkinit.checks import Array, as_graph, check_alpha, check_cost, check_number
-from linkinit.models import Model, ShortestPath, check_model
+from linkinit.models import Model, ShortestPath, _check_model
 from linkinit.observations import Observations
 
 
@@ -77,17 +77,14 @@ def check_given(
         raise ValueError("mismatch_cost is part of Equation 9, and needs model=.")
     return given if model is None else _with_model(data, given, model, mismatch_cost)
 
-# %% ../nbs/api/03_priors.ipynb #041aaafc
+# %% ../nbs/api/03_priors.ipynb #792dd35d
 def _with_model(data: Observations, given: Given, model: Model, mismatch_cost: float | None) -> Given:
-    check_model(model, len(data.times))
+    _check_model(model, len(data.times))
     if given.alpha is not None:
         raise ValueError("With model=, alpha belongs to the model: pass model=models.ShortestPath(alpha).")
     log_n = float(np.log(len(data.entities)))
-    unit = (
-        max(6.0, log_n + 2)
-        if mismatch_cost is None
-        else check_number(mismatch_cost, "mismatch_cost", 0, 100, ends=False)
-    )
+    unit = max(6.0, log_n + 2) if mismatch_cost is None else mismatch_cost
+    unit = check_number(unit, "mismatch_cost", 0, 100, ends=False)
     return given._replace(
         alpha=model.alpha if isinstance(model, ShortestPath) else 0.5,  # unused by other models
         link_cost=log_n if given.link_cost is None else given.link_cost,

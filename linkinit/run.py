@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/32_run.ipynb #fd77bede
+# %% ../nbs/api/32_run.ipynb #9be8757e
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -51,13 +52,12 @@ class Run:
     interrupted: bool = False
     scan: tuple[tuple[float, float], ...] = ()  # for the paper's protocol only: alpha, mean log posterior
 
-# %% ../nbs/api/32_run.ipynb #bb0ef3b3
+# %% ../nbs/api/32_run.ipynb #3124cc61
 def _start(layout: Layout, given: Given, chance: Array | float, rng: np.random.Generator) -> Position:
     "A fresh position, with each link there by `chance`."
     held = (rng.uniform(0.3, 0.7), np.log(layout.n), 6.0)
-    alpha, link_cost, initiator_cost = (
-        float(h if g is None else g) for g, h in zip(given[:3], held, strict=True)
-    )
+    values = [float(own if fixed is None else fixed) for fixed, own in zip(given[:3], held, strict=True)]
+    alpha, link_cost, initiator_cost = values
     graph = given.free & (rng.random(given.free.shape) < chance) if given.graph is None else given.graph
     return paper_start(layout, alpha, link_cost, initiator_cost, rng)._replace(links=np.argwhere(graph))
 
@@ -76,7 +76,7 @@ def rules(run: Run, chain: int) -> Rules:
         learn_initiator_cost=given.initiator_cost is None and searched > 0.4,
     )
 
-# %% ../nbs/api/32_run.ipynb #aac6c695
+# %% ../nbs/api/32_run.ipynb #4138bdeb
 def _steps_in(run: Run, seconds: float) -> int:
     "About how many steps take so long, judged by counted work and not by the clock."
     tried, _, work = run.experience.moves.sum(axis=0)
@@ -89,16 +89,15 @@ def _window(run: Run) -> int:
 
 def round_length(run: Run) -> int:
     plan = run.schedule
-    wanted = (
-        -(-plan.search // 20)
-        if plan.searched < 1
-        else -(-(plan.sampled if plan.settled else _window(run)) // BLOCKS)
-    )
+    if plan.searched < 1:
+        wanted = ceil(plan.search / 20)
+    else:
+        wanted = ceil((plan.sampled if plan.settled else _window(run)) / BLOCKS)
     if run.steps is not None:
-        wanted = min(wanted, run.steps - plan.done, -(-run.steps // (100 if plan.searched < 1 else 20)))
+        wanted = min(wanted, run.steps - plan.done, ceil(run.steps / (100 if plan.searched < 1 else 20)))
     return min(wanted, _steps_in(run, 1), 4 * plan.done + 256)
 
-# %% ../nbs/api/32_run.ipynb #ec4968e5
+# %% ../nbs/api/32_run.ipynb #b6c44395
 def _laggards(trace: Array) -> Array:
     recent = trace[:, trace.shape[1] // 2 :, 0]
     level = recent.mean(axis=1)
@@ -108,11 +107,9 @@ def _laggards(trace: Array) -> Array:
 def _learn(run: Run, stretches: Sequence[Stretch], weight: float) -> Experience:
     "The experience so far, moved by `weight` towards the present averages."
     mean, old, n = answer(run.averages, run.layout.n), run.experience, run.layout.n
-    slow = (
-        split(block_variance(run.averages), n)[:2]
-        if run.schedule.sampled
-        else (old.slow_links, old.slow_cells)
-    )
+    slow = old.slow_links, old.slow_cells
+    if run.schedule.sampled:
+        slow = split(block_variance(run.averages), n)[:2]
     new = (mean.links, mean.cells, *slow, sum(x.moves for x in stretches))
     return Experience(*((a + weight * (b - a)).astype(a.dtype) for a, b in zip(old, new, strict=True)))
 
@@ -123,9 +120,8 @@ def _try_again(run: Run, behind: Array) -> Run:
     for chain in np.flatnonzero(behind):
         rng = np.random.default_rng(positions[chain].random["state"]["state"])
         positions[chain] = _start(run.layout, run.given, 0.8 * found, rng)
-    plan = run.schedule._replace(
-        window=2 * run.schedule.window, sampled=0, settled=False, searching=tuple(behind.tolist())
-    )
+    plan = run.schedule
+    plan = plan._replace(window=2 * plan.window, sampled=0, settled=False, searching=tuple(behind.tolist()))
     if behind.any():
         plan = plan._replace(searched=0.0, search=max(plan.search, plan.window // 3))
     return replace(run, positions=tuple(positions), schedule=plan)

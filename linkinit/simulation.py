@@ -5,13 +5,24 @@
 # %% auto #0
 __all__ = ['Simulation', 'simulate']
 
-# %% ../nbs/api/06_simulation.ipynb #bc27aaba
+# %% ../nbs/api/06_simulation.ipynb #4546bc14
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .checks import Array, Seed, as_flags, as_graph, check_alpha, check_count, check_number, generator
+from linkinit.checks import (
+    Array,
+    Seed,
+    as_flags,
+    as_graph,
+    as_labels,
+    check_alpha,
+    check_count,
+    check_number,
+    generator,
+)
 from .models import _distances, _reach
 from .observations import Observations
 
@@ -23,7 +34,10 @@ class Simulation(Observations):
     initiators: pd.DataFrame  # entity x signal: 1 for each true initiator
     alpha: float  # the true alpha
 
-# %% ../nbs/api/06_simulation.ipynb #3704cb99
+    def __init__(self, *_: Any, **__: Any) -> None:
+        raise TypeError("A Simulation is made by linkinit.simulate. For your own data, use Observations.")
+
+# %% ../nbs/api/06_simulation.ipynb #973c8ffd
 def _spread(graph: Array, starts: Array, alpha: float, steps: int, rng: np.random.Generator) -> Array:
     "The step at which each cell turns 1, given the step at which each would initiate (`steps` for never)."
     distance, first = _distances(graph), np.full(starts.shape, steps)
@@ -32,26 +46,28 @@ def _spread(graph: Array, starts: Array, alpha: float, steps: int, rng: np.rando
         first[caught & (first == steps)] = step
     return first
 
-
+# %% ../nbs/api/06_simulation.ipynb #1552210e
 def _random_initiators(n: int, m: int, extra: float, rng: np.random.Generator) -> Array:
     ranks = rng.permuted(np.tile(np.arange(n)[:, None], m), axis=0)
     return np.asarray(ranks <= rng.poisson(extra, m))
 
 
-def _labels(table: Any, axis: int, count: int, name: str) -> pd.Index:
-    "The labels on one side of a table that may be unlabelled, or not given."
+def _labels(wanted: int | Iterable[Any], name: str, table: Any = None, axis: int = 0) -> pd.Index:
+    "The labels on one side, from a list of them, or else a table, or else their number."
+    if isinstance(wanted, Iterable) and not isinstance(wanted, str):
+        return as_labels(listed := list(wanted), len(listed), name)
     if isinstance(table, pd.DataFrame):
         return table.axes[axis]
     if hasattr(table, "adjacency"):
         return pd.Index(list(table), tupleize_cols=False)
     if table is not None and np.ndim(table) != 2:
         raise ValueError(f"The number of {name} cannot be taken from something that is not a table.")
-    return pd.RangeIndex(check_count(count, name) if table is None else np.shape(table)[axis])
+    return pd.RangeIndex(check_count(wanted, name) if table is None else np.shape(table)[axis])
 
-# %% ../nbs/api/06_simulation.ipynb #8edb630b
+# %% ../nbs/api/06_simulation.ipynb #1ab95e9b
 def simulate(
-    entities: int = 20,  # how many; a given `graph` or `initiators` settles it instead
-    signals: int = 100,  # how many; given `initiators` settle it instead
+    entities: int | Iterable[Any] = 20,  # their labels, or how many if no `graph` or `initiators` says so
+    signals: int | Iterable[Any] = 100,  # their labels, or how many if no `initiators` say so
     *,
     alpha: float = 0.6,  # the chance that a signal crosses one link
     degree: float = 1.5,  # the mean number of links from an entity
@@ -63,8 +79,8 @@ def simulate(
 ) -> Simulation:
     "Draw one table or a series from the shortest-path model."
     rng, alpha, steps = generator(seed), check_alpha(alpha), check_count(times, "times")
-    rows = _labels(initiators if graph is None else graph, 0, entities, "entities")
-    columns, n = _labels(initiators, 1, signals, "signals"), check_count(len(rows), "entities", 2)
+    rows = _labels(entities, "entities", initiators if graph is None else graph)
+    columns, n = _labels(signals, "signals", initiators, axis=1), check_count(len(rows), "entities", 2)
     if graph is None:
         graph = rng.random((n, n)) < check_number(degree, "degree", 0, np.inf) / (n - 1)
     if initiators is None:

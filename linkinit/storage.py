@@ -5,35 +5,35 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api/36_storage.ipynb #c1257b71
+# %% ../nbs/api/36_storage.ipynb #963d47ef
 import io
 import json
 from dataclasses import asdict
 from importlib.metadata import version
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from linkinit.averages import Averages, answer, split
-from linkinit.checks import Array
-from linkinit.files import PathLike, write_whole
+from linkinit.checks import Array, PathLike, as_path
+from linkinit.files import write_whole
 from linkinit.labels import decode_labels, encode_labels
 from linkinit.models import _BUILT_IN
 from linkinit.observations import Observations
 from linkinit.priors import Given
 from linkinit.run import Run, Schedule
 from linkinit.sampler.layout import lay_out
-from linkinit.sampler.state import TRACED, Position
+from linkinit.sampler.state import KINDS, TRACED, Position
 from linkinit.sampler.tuning import Experience
 from linkinit.simulation import Simulation
 
 FORMAT_VERSION = 1
 _CELLS, _LINKS = ("entity", "signal"), ("source", "target")
+_GIVEN = ("alpha", "link_cost", "initiator_cost", "mismatch_cost")
 _SETTINGS = ("precision", "steps", "seconds", "seed", "interrupted")
 
-# %% ../nbs/api/36_storage.ipynb #2a81300c
+# %% ../nbs/api/36_storage.ipynb #55be4e5f
 class _Unsaved(NamedTuple):
     name: str
 
@@ -52,11 +52,13 @@ def describe_model(model: Any) -> dict[str, Any] | None:
 
 
 def _model(saved: dict[str, Any] | None) -> Any:
-    return saved and (
-        _BUILT_IN[saved["name"]](**saved["parameters"]) if "parameters" in saved else _Unsaved(saved["name"])
-    )
+    if saved is None:
+        return None
+    if "parameters" in saved:
+        return _BUILT_IN[saved["name"]](**saved["parameters"])
+    return _Unsaved(saved["name"])
 
-# %% ../nbs/api/36_storage.ipynb #bd7a9408
+# %% ../nbs/api/36_storage.ipynb #8281c1b7
 def _description(run: Run) -> dict[str, Any]:
     data, given, averages = run.data, run.given, run.averages
     info = [encode_labels(pd.Index(column)) for _, column in data.entity_info.items()]
@@ -64,9 +66,7 @@ def _description(run: Run) -> dict[str, Any]:
         "labels": {name: encode_labels(getattr(data, name)) for name in ("entities", "signals", "times")},
         "entity_info": {"names": encode_labels(data.entity_info.columns), "columns": info},
         "true_alpha": data.alpha if isinstance(data, Simulation) else None,
-        "given": {
-            name: getattr(given, name) for name in ("alpha", "link_cost", "initiator_cost", "mismatch_cost")
-        },
+        "given": {name: getattr(given, name) for name in _GIVEN},
         "model": describe_model(given.model),
         "settings": {name: getattr(run, name) for name in _SETTINGS},
         "scan": run.scan,
@@ -75,37 +75,38 @@ def _description(run: Run) -> dict[str, Any]:
         "chains": [{name: getattr(at, name) for name in Position._fields[2:]} for at in run.positions],
     }
 
+# %% ../nbs/api/36_storage.ipynb #433e5fe2
+_Variables: TypeAlias = dict[str, tuple[tuple[str, ...], Array]]
 
-def _variables(run: Run) -> dict[str, tuple[tuple[str, ...], Array]]:
-    "Every array by its path in the file, with its dimensions."
-    data, layout, seen, chains = run.data, run.layout, run.experience, len(run.positions)
+
+def _for_readers(run: Run) -> _Variables:
+    data, layout, trace = run.data, run.layout, run.averages.trace
     mean, initiators = answer(run.averages, layout.n, bool(run.scan)), np.zeros(data._first.shape)
     initiators[layout.entity, layout.signal] = mean.cells
-    graphs, active = (
-        np.zeros((chains, layout.n, layout.n), bool),
-        np.zeros((chains, len(layout.entity)), bool),
-    )
-    for k, at in enumerate(run.positions):
-        graphs[k][tuple(at.links.T)] = active[k][at.initiators] = True
-    blocks, each = split(np.array(run.averages.blocks), layout.n), ("block", "chain")
-    truth = (
-        (data.graph.to_numpy(bool), data.initiators.to_numpy(bool))
-        if isinstance(data, Simulation)
-        else (None, None)
-    )
-    variables = {
+    variables: _Variables = {
         "links": (_LINKS, mean.links),
         "initiators": (_CELLS, initiators),
-        **{
-            f"posterior/{name}": (("chain", "draw"), run.averages.trace[:, :, k])
-            for k, name in enumerate(TRACED)
-        },
+        **{f"posterior/{name}": (("chain", "draw"), trace[:, :, k]) for k, name in enumerate(TRACED)},
         "observed_data/first_step": (_CELLS, data._first),
         "observed_data/unknown": (_CELLS, data._unknown),
         "constant_data/allowed": (_LINKS, run.given.allowed),
-        "constant_data/graph": (_LINKS, run.given.graph),
-        "constant_data/true_graph": (_LINKS, truth[0]),
-        "constant_data/true_initiators": (_CELLS, truth[1]),
+    }
+    if run.given.graph is not None:
+        variables["constant_data/graph"] = _LINKS, run.given.graph
+    if isinstance(data, Simulation):
+        variables["constant_data/true_graph"] = _LINKS, data.graph.to_numpy(bool)
+        variables["constant_data/true_initiators"] = _CELLS, data.initiators.to_numpy(bool)
+    return variables
+
+# %% ../nbs/api/36_storage.ipynb #bdc307e1
+def _for_the_sampler(run: Run) -> _Variables:
+    layout, learned, chains = run.layout, run.experience, len(run.positions)
+    graphs = np.zeros((chains, layout.n, layout.n), bool)
+    active = np.zeros((chains, len(layout.entity)), bool)
+    for k, at in enumerate(run.positions):
+        graphs[k][tuple(at.links.T)] = active[k][at.initiators] = True
+    blocks, each = split(np.array(run.averages.blocks), layout.n), ("block", "chain")
+    return {
         "sampler/cell_entity": (("cell",), layout.entity),
         "sampler/cell_signal": (("cell",), layout.signal),
         "sampler/graph": (("chain", *_LINKS), graphs),
@@ -114,30 +115,22 @@ def _variables(run: Run) -> dict[str, tuple[tuple[str, ...], Array]]:
         "sampler/block_cells": ((*each, "cell"), blocks.cells),
         "sampler/block_reach": ((*each, "cell"), blocks.reach),
         "sampler/block_traced": ((*each, "traced"), blocks.traced),
-        **{
-            f"sampler/tuning_{name}": (_LINKS if "links" in name else ("cell",), getattr(seen, name))
-            for name in seen._fields[:4]
-        },
-        "sampler/tuning_moves": (("kind", "count"), seen.moves),
+        "sampler/tuning_links": (_LINKS, learned.links),
+        "sampler/tuning_cells": (("cell",), learned.cells),
+        "sampler/tuning_slow_links": (_LINKS, learned.slow_links),
+        "sampler/tuning_slow_cells": (("cell",), learned.slow_cells),
+        "sampler/tuning_moves": (("kind", "count"), learned.moves),
         "sampler/description": (("byte",), np.frombuffer(json.dumps(_description(run)).encode(), np.uint8)),
     }
-    return {
-        path: (dimensions, values) for path, (dimensions, values) in variables.items() if values is not None
-    }
 
-# %% ../nbs/api/36_storage.ipynb #d71d5cd6
+# %% ../nbs/api/36_storage.ipynb #1f6fc2d8
 def _add_dimension(group: Any, name: str, size: int, data: Observations) -> None:
     import h5py
 
     group.dimensions[name] = size
-    labels = {
-        "entity": data.entities,
-        "source": data.entities,
-        "target": data.entities,
-        "signal": data.signals,
-    }
-    if name in labels:
-        text = np.array([str(label).replace("\0", " ") for label in labels[name]], object)
+    if name in (*_CELLS, *_LINKS):
+        labels = data.signals if name == "signal" else data.entities
+        text = np.array([str(label).replace("\0", " ") for label in labels], object)
         group.create_variable(name, (name,), h5py.string_dtype(), data=text)
     elif name in ("chain", "draw"):
         group.create_variable(name, (name,), data=np.arange(size))
@@ -146,37 +139,30 @@ def _add_dimension(group: Any, name: str, size: int, data: Observations) -> None
 def save_run(run: Run, path: PathLike) -> None:
     import h5netcdf
 
-    buffer = io.BytesIO()
+    buffer, packing = io.BytesIO(), {"compression": "gzip", "compression_opts": 1, "fletcher32": True}
     with h5netcdf.File(buffer, "w") as file:
-        file.attrs.update(
-            format="linkinit", format_version=FORMAT_VERSION, linkinit_version=version("linkinit")
-        )
-        for place, (dimensions, values) in _variables(run).items():
+        file.attrs.update(format="linkinit", format_version=FORMAT_VERSION)
+        file.attrs["linkinit_version"] = version("linkinit")
+        for place, (dimensions, values) in (_for_readers(run) | _for_the_sampler(run)).items():
             folder, _, name = place.rpartition("/")
-            group = (
-                file if not folder else file[folder] if folder in file.groups else file.create_group(folder)
-            )
+            if folder and folder not in file.groups:
+                file.create_group(folder)
+            group = file[folder] if folder else file
             for dimension, size in zip(dimensions, values.shape, strict=True):
                 if dimension not in group.dimensions:
                     _add_dimension(group, dimension, size, run.data)
             values = values.astype(np.int8) if values.dtype == bool else values
-            group.create_variable(
-                name, dimensions, data=values, compression="gzip", compression_opts=1, fletcher32=True
-            )
+            group.create_variable(name, dimensions, data=values, **packing)
     write_whole(path, buffer.getbuffer())
 
-# %% ../nbs/api/36_storage.ipynb #e2f7b13e
+# %% ../nbs/api/36_storage.ipynb #2d50c1b4
 def _data(about: dict[str, Any], arrays: dict[str, Array]) -> Observations:
-    entities, signals, times = (
-        decode_labels(about["labels"][name]) for name in ("entities", "signals", "times")
-    )
+    labels, info = about["labels"], about["entity_info"]
+    entities, signals, times = (decode_labels(labels[name]) for name in ("entities", "signals", "times"))
+    first, unknown = arrays["observed_data/first_step"], arrays["observed_data/unknown"]
     kind = Observations if about["true_alpha"] is None else Simulation
-    data = kind._from_steps(
-        arrays["observed_data/first_step"], entities, signals, times, arrays["observed_data/unknown"]
-    )
-    for name, column in zip(
-        decode_labels(about["entity_info"]["names"]), about["entity_info"]["columns"], strict=True
-    ):
+    data = kind._from_steps(first, entities, signals, times, unknown)
+    for name, column in zip(decode_labels(info["names"]), info["columns"], strict=True):
         data.entity_info[name] = decode_labels(column)
     if isinstance(data, Simulation):
         data.graph = pd.DataFrame(arrays["constant_data/true_graph"].astype(int), entities, entities)
@@ -185,64 +171,55 @@ def _data(about: dict[str, Any], arrays: dict[str, Array]) -> Observations:
     return data
 
 
-def _run(arrays: dict[str, Array]) -> Run:
-    own = {
-        path.removeprefix("sampler/"): values
-        for path, values in arrays.items()
-        if path.startswith("sampler/")
-    }
-    about, graph = json.loads(own["description"].tobytes()), arrays.get("constant_data/graph")
-    data = _data(about, arrays)
-    given = Given(
-        **about["given"],
-        model=_model(about["model"]),
-        graph=None if graph is None else graph > 0,
-        allowed=arrays["constant_data/allowed"] > 0,
-    )
-    starts = zip(own["graph"], own["active"], about["chains"], strict=True)
-    positions = tuple(
-        Position(np.argwhere(links), np.flatnonzero(active), **rest) for links, active, rest in starts
-    )
-    parts = [own[f"block_{name}"] for name in ("links", "cells", "reach", "traced")]
+def _given(about: dict[str, Any], arrays: dict[str, Array]) -> Given:
+    graph, allowed = arrays.get("constant_data/graph"), arrays["constant_data/allowed"] > 0
+    graph = None if graph is None else graph > 0
+    return Given(**about["given"], model=_model(about["model"]), graph=graph, allowed=allowed)
+
+# %% ../nbs/api/36_storage.ipynb #ba293811
+def _averages(about: dict[str, Any], arrays: dict[str, Array]) -> Averages:
+    parts = [arrays[f"sampler/block_{name}"] for name in ("links", "cells", "reach", "traced")]
     blocks = np.concatenate([part.reshape(*part.shape[:2], -1) for part in parts], axis=2)
-    trace = np.stack([arrays[f"posterior/{name}"] for name in TRACED], axis=2)
-    averages = Averages(tuple(blocks), tuple(about["blocks"].pop("steps")), trace, **about["blocks"])
-    experience = Experience(*(own[f"tuning_{name}"] for name in Experience._fields))
-    schedule = Schedule(**about["schedule"] | {"searching": tuple(about["schedule"]["searching"])})
-    scan = tuple(map(tuple, about["scan"]))
+    trace, sizes = np.stack([arrays[f"posterior/{name}"] for name in TRACED], axis=2), about["blocks"]
+    return Averages(tuple(blocks), tuple(sizes["steps"]), trace, sizes["sweeps"], sizes["thin"])
+
+
+def _run(arrays: dict[str, Array]) -> Run:
+    about = json.loads(arrays["sampler/description"].tobytes())
+    data, given = _data(about, arrays), _given(about, arrays)
+    chains = zip(arrays["sampler/graph"], arrays["sampler/active"], about["chains"], strict=True)
+    positions = [Position(np.argwhere(links), np.flatnonzero(cells), **rest) for links, cells, rest in chains]
+    learned = Experience(*(arrays[f"sampler/tuning_{name}"] for name in Experience._fields))
     return Run(
-        data,
-        given,
-        lay_out(data, given),
-        positions,
-        experience,
-        schedule,
-        averages,
+        data=data,
+        given=given,
+        layout=lay_out(data, given),
+        positions=tuple(positions),
+        experience=learned._replace(moves=np.pad(learned.moves, [(0, KINDS - len(learned.moves)), (0, 0)])),
+        schedule=Schedule(**about["schedule"] | {"searching": tuple(about["schedule"]["searching"])}),
+        averages=_averages(about, arrays),
+        scan=tuple(map(tuple, about["scan"])),
         **about["settings"],
-        scan=scan,
     )
+
+# %% ../nbs/api/36_storage.ipynb #393e4040
+def _arrays(file: Any) -> dict[str, Array]:
+    groups = {"": file} | {f"{name}/": group for name, group in file.groups.items()}
+    return {at + name: x[...] for at, group in groups.items() for name, x in group.variables.items()}
 
 
 def load_run(path: PathLike) -> Run:
     import h5netcdf
 
-    with Path(path).expanduser().open("rb") as stream:
+    with as_path(path).open("rb") as stream:
         try:
             with h5netcdf.File(stream, "r") as file:
                 found, writer = int(file.attrs["format_version"]), file.attrs["linkinit_version"]
                 if found <= FORMAT_VERSION:
-                    groups = {"": file} | {f"{name}/": group for name, group in file.groups.items()}
-                    return _run(
-                        {
-                            at + name: x[...]
-                            for at, group in groups.items()
-                            for name, x in group.variables.items()
-                        }
-                    )
+                    return _run(_arrays(file))
         except (OSError, KeyError, ValueError, RuntimeError, TypeError) as error:
-            raise ValueError(
-                f"{path} is not a saved linkinit result, or is damaged or cut short ({error})."
-            ) from error
+            message = f"{path} is not a saved linkinit result, or is damaged or cut short ({error})."
+            raise ValueError(message) from error
     raise ValueError(
         f"{path} has format version {found}, from linkinit {writer}. "
         f"This one reads up to {FORMAT_VERSION}: upgrade linkinit."

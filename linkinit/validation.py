@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['cross_validate']
 
-# %% ../nbs/api/45_validation.ipynb #37b6c154
+# %% ../nbs/api/45_validation.ipynb #fbb82dc6
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
+from itertools import product
 from threading import Event
 from typing import Any
 
@@ -30,7 +31,7 @@ def _scores(truth: Array, predicted: Array) -> tuple[float, float]:
     area = (ranks[truth].sum() - ones * (ones + 1) / 2) / (ones * zeros) if ones and zeros else np.nan
     return float(-np.log(np.where(truth, held, 1 - held)).mean()), float(area)
 
-# %% ../nbs/api/45_validation.ipynb #892da183
+# %% ../nbs/api/45_validation.ipynb #dd9a9e0e
 def _effects(table: Array) -> Array:
     from scipy.optimize import minimize
     from scipy.special import expit
@@ -48,20 +49,31 @@ def _effects(table: Array) -> Array:
 
 
 def _similar_rows(table: Array) -> Array:
-    distance = _hamming(table, table) + np.diag(np.full(len(table), np.inf))
+    distance = _hamming(table) + np.diag(np.full(len(table), np.inf))
     votes = np.exp(-pd.DataFrame(distance).rank(axis=1).to_numpy() / 8)
     return np.asarray((votes @ (table == 1) + 0.5 * _effects(table)) / (votes @ ~np.isnan(table) + 0.5))
 
 
 _SIMPLE = {"row and column effects": _effects, "similar rows": _similar_rows}
 
-# %% ../nbs/api/45_validation.ipynb #0dfa5717
+# %% ../nbs/api/45_validation.ipynb #1691df2a
+def _hidden_cells(data: Observations, folds: int, share: float, rng: np.random.Generator) -> Array:
+    "Fold x cell: places in the flattened table."
+    if len(data.times) > 1:
+        raise ValueError("A series cannot have unknown cells, so none can be hidden. Try data.to_frame().")
+    known = rng.permutation(np.flatnonzero(~data._unknown))
+    size = max(1, int(check_number(share, "hidden, with so many folds,", 0, 1 / folds) * len(known)))
+    if size * folds > len(known):
+        raise ValueError(f"There are {folds} folds, but only {len(known)} known cells.")
+    return known[: size * folds].reshape(folds, size)
+
+
 def _masked(data: Observations, cells: Array) -> Observations:
     first, unknown = data._first.copy(), data._unknown.copy()
     first.flat[cells], unknown.flat[cells] = 1, True
     return Observations._from_steps(first, data.entities, data.signals, data.times, unknown)
 
-
+# %% ../nbs/api/45_validation.ipynb #2cf12b53
 def _predict(data: Observations, settings: dict[str, Any], stop: Event | None = None) -> tuple[Array, bool]:
     settings = dict(settings)
     max_time, precision = check_time(settings.pop("max_time")), settings.pop("precision")
@@ -73,27 +85,32 @@ def _predict(data: Observations, settings: dict[str, Any], stop: Event | None = 
 
 
 def _check_candidate(data: Observations, name: str, settings: Any) -> None:
-    "Find a bad candidate before any is fitted."
-    try:
-        if (
-            name in _SIMPLE
-            or not isinstance(settings, Mapping)
-            or settings.get("method", "fit") not in ("fit", "paper")
-        ):
-            raise ValueError(
-                "it needs a name of its own, and a dictionary of arguments, in which method is 'fit' or "
-                "'paper'."
-            )
-        own = {key: value for key, value in settings.items() if key not in ("method", "max_time")}
-        check_time(settings.get("max_time", 1))
-        if settings.get("method") == "paper":
-            fit_paper(data, **own | {"steps": 10, "burn_in": 0, "blocks": 2}, progress=False)
-        else:
-            start_run(data, **own)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"Candidate {name!r}: {str(error).replace('check_given()', 'the fit')}") from None
+    if name in _SIMPLE:
+        raise ValueError("that name belongs to a simple predictor.")
+    if not isinstance(settings, Mapping) or settings.get("method", "fit") not in ("fit", "paper"):
+        raise ValueError("it must be a dictionary of arguments, in which method is 'fit' or 'paper'.")
+    own = {key: value for key, value in settings.items() if key not in ("method", "max_time")}
+    check_time(settings.get("max_time", 1))
+    if settings.get("method") == "paper":
+        own.pop("precision", None)
+        fit_paper(data, **own | {"steps": 10, "burn_in": 0, "blocks": 2}, progress=False)
+    else:
+        start_run(data, **own)
 
-# %% ../nbs/api/45_validation.ipynb #4349b8ba
+
+def _checked(data: Observations, candidates: Any) -> Mapping[str, Any]:
+    if candidates is not None and not isinstance(candidates, Mapping):
+        raise ValueError("candidates must be a dictionary, such as {'learned': {}, 'fixed': {'alpha': 0.5}}.")
+    for name, settings in (candidates or {}).items():
+        try:
+            _check_candidate(data, name, settings)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"Candidate {name!r}: {str(error).replace('check_given()', 'the fit')}"
+            ) from None
+    return candidates or {"fit": {}}
+
+# %% ../nbs/api/45_validation.ipynb #91ec77ae
 def cross_validate(
     data: Any,  # one table: `Observations`, or values for them
     candidates: Mapping[str, Any] | None = None,  # name: `fit`'s arguments; method='paper' for `fit_paper`
@@ -108,36 +125,21 @@ def cross_validate(
 ) -> pd.DataFrame:
     "Each candidate's `log_loss` and `auc` on hidden cells, their errors, and the share of fits `converged`."
     data, rng, folds = as_observations(data), generator(seed), check_count(folds, "folds", 2)
-    if len(data.times) > 1:
-        raise ValueError(
-            "A series cannot have unknown cells, so it cannot be cross-validated. Try data.to_frame()."
-        )
-    candidates, known = candidates or {"fit": {}}, rng.permutation(np.flatnonzero(~data._unknown))
-    size = max(1, int(check_number(hidden, "hidden, with so many folds,", 0, 1 / folds) * len(known)))
-    if size * folds > len(known):
-        raise ValueError(f"There are {folds} folds, but only {len(known)} known cells.")
-    for name, settings in candidates.items():
-        _check_candidate(data, name, settings)
-    cells, seeds = known[: size * folds].reshape(folds, size), rng.integers(2**32, size=folds).tolist()
-    masked, truth = [_masked(data, own) for own in cells], data._ones.ravel()[cells]
-    usual, jobs = (
-        {"max_time": max_time, "precision": precision},
-        [(name, k) for name in candidates for k in range(folds)],
-    )
+    cells, candidates = _hidden_cells(data, folds, hidden, rng), _checked(data, candidates)
+    masked, truth, rows = [_masked(data, own) for own in cells], data._ones.ravel()[cells], []
+    for (name, predict), k in product(_SIMPLE.items(), range(folds)):
+        predicted = predict(masked[k].to_frame().to_numpy(float))
+        rows.append((name, *_scores(truth[k], predicted.flat[cells[k]]), np.nan))
+    seeds, jobs = rng.integers(2**32, size=folds).tolist(), list(product(candidates, range(folds)))
+    usual = {"max_time": max_time, "precision": precision}
     tasks = [
         partial(_predict, masked[k], {**usual, "seed": seeds[k], **candidates[name]}) for name, k in jobs
     ]
-    rows = [
-        (name, *_scores(truth[k], predict(masked[k].to_frame().to_numpy(float)).flat[cells[k]]), np.nan)
-        for name, predict in _SIMPLE.items()
-        for k in range(folds)
-    ]
     with Workers(executor, threads=1) as pool, progress_bar(progress) as show:
-        for done, ((name, k), (predicted, converged)) in enumerate(
-            zip(jobs, pool.run(tasks), strict=True), 1
-        ):
+        for done, (predicted, converged) in enumerate(pool.run(tasks)):
+            name, k = jobs[done]
             rows.append((name, *_scores(truth[k], predicted.flat[cells[k]]), float(converged)))
-            show(done / len(jobs), name)
+            show((done + 1) / len(jobs), name)
     groups = pd.DataFrame(rows, columns=["candidate", "log_loss", "auc", "converged"]).groupby("candidate")
     table = groups.mean().join(groups.sem().add_suffix("_error"))
     return table[["log_loss", "log_loss_error", "auc", "auc_error", "converged"]].sort_values("log_loss")

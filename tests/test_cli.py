@@ -12,7 +12,8 @@ from tests.harness import assert_same_numbers
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "birds.csv").write_text("site,wren,puffin,Total\nNA,1,0,1\n007,1,1,2\nMull,0,1,1\n")
-    (tmp_path / "allowed.csv").write_text(",Mull,NA,007\nMull,0,0,0\nNA,0,0,1\n007,1,0,0\n")
+    (tmp_path / "allowed.csv").write_text(",Mull,NA,007\nMull,,0,0\nNA,0,,1\n007,1,0,\n")
+    (tmp_path / "shares.csv").write_text(",Mull,NA,007\nMull,0,0.2,0\nNA,0,0,1\n007,1,0,0\n")
     (tmp_path / "records.csv").write_text("site,bird,day\na,wren,01/02/2024\nb,wren,03/02/2024\n")
 
 
@@ -33,6 +34,12 @@ def test_fit_equals_the_python_call(capsys):
     ("command", "code", "message"),
     [
         ("fit birds.csv --out o", 2, "Leave it out with --drop 'Total'"),
+        (
+            "fit birds.csv --drop Total --graph shares.csv --out o",
+            2,
+            "In shares.csv: Found 0.2 in row 'Mull'",
+        ),
+        ("fit islands --allowed allowed.csv --out o", 2, "In allowed.csv: There is no row 'Alder'"),
         ("fit nothing.csv --out o", 2, "not a file, nor a data set"),
         ("fit islands --out birds.csv", 2, "Cannot write"),
         ("fit islands --out o --alpha 2", 2, "alpha must be"),

@@ -67,6 +67,20 @@ def test_graphs_and_series_are_matched_by_label():
     assert li.Observations([table, table.iloc[::-1, ::-1]]).to_frame().equals(table)
 
 
+def test_numbers_match_labels_that_were_read_as_text():
+    data = li.Observations(np.eye(3), entities=["101", "102", "103"])
+    table = pd.DataFrame([[0, 0, 0], [0, 0, 0], [0, 1, 0]], [103, 102, 101], ["103", "102", "101"])
+    for graph in (table, nx.DiGraph([(101, 102)])):
+        assert quick(data, graph=graph).top_links().iloc[:, :2].to_numpy().tolist() == [["101", "102"]]
+
+
+def test_simulate_takes_labels():
+    data = li.simulate(["Skye", "Mull"], ["wren", "puffin", "gull"], seed=0)
+    assert list(data.graph) == ["Skye", "Mull"] and list(data.initiators) == ["wren", "puffin", "gull"]
+    with pytest.raises(TypeError, match="made by linkinit.simulate"):
+        li.Simulation(data.to_frame())
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
@@ -81,6 +95,10 @@ def test_graphs_and_series_are_matched_by_label():
         ({"seed": -1}, "seed must be"),
         ({"allowed": np.ones((3, 3))}, "Expected 12 x 12 cells, but allowed is 3 x 3"),
         ({"graph": np.full((12, 12), 0.5)}, "0.5 in row 'Alder', column 'Alder' of graph"),
+        ({"graph": "links.csv"}, "not str"),
+        ({"graph": pd.DataFrame({"source": ["Alder"], "target": ["Elm"]})}, "from_pandas_edgelist"),
+        ({"allowed": nx.DiGraph([("Alder", "Oak")])}, "node 'Oak' of allowed"),
+        ({"checkpoint": True}, "checkpoint must be the path"),
         ({"data": "sites.csv"}, "linkinit.read"),
         ({"data": [[1, 0], [1]]}, "rows of equal length"),
         (

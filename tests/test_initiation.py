@@ -48,5 +48,5 @@ def test_graphs_are_matched_by_label():
     graphs = data.graph.to_numpy(), shuffled, nx.from_pandas_adjacency(shuffled, nx.DiGraph)
     first, *others = (li.minimum_initiation(data, graph, 2, model=MODELS[0]).initiators for graph in graphs)
     assert all(first.equals(other) for other in others)
-    with pytest.raises(ValueError, match="no row 'Alder'"):
+    with pytest.raises(ValueError, match="node 0 of graph is not among"):
         li.minimum_initiation(data, nx.path_graph(12), 2, model=MODELS[0])

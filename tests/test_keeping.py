@@ -1,6 +1,7 @@
 """Saving, checkpoints and executors: whatever happens, the numbers are the same and nothing is lost."""
 
 import errno
+import json
 import multiprocessing
 import os
 import shutil
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from operator import attrgetter
 from pathlib import Path
 
 import h5py
@@ -33,7 +35,7 @@ SERIES = li.Observations(
     "make",
     [
         lambda: li.fit(ISLANDS, **SETTINGS),
-        lambda: li.fit(ISLANDS, 0.5, 1, 2, ISLANDS.graph, steps=1, chains=1),
+        lambda: li.fit(ISLANDS, 0.5, 1, 2, graph=ISLANDS.graph, steps=1, chains=1),
         lambda: li.fit(
             [[1, np.nan], [1, 0], [0, 1]], allowed=np.tri(3), seed=np.random.default_rng(0), steps=900
         ),
@@ -71,6 +73,23 @@ def test_version_1_opens_whole():
         np.testing.assert_allclose(post.initiators, file["initiators"])
         np.testing.assert_array_equal(post.diagnostics.trace.alpha, np.ravel(file["posterior/alpha"]))
     assert post.resume(steps=500, progress=False).diagnostics.steps == 4500
+
+
+@pytest.mark.parametrize("kind", ["series", "paper", "model"])
+def test_other_kinds_of_version_1_open_whole(kind):
+    """Beside each file is what the result held before it was saved. Never rewrite either."""
+    path = VERSION_1.with_name(f"version_1_{kind}.nc")
+    post, expected = li.load(path), json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    for name, value in expected.items():
+        found = attrgetter(name)(post)
+        if isinstance(found, pd.DataFrame | pd.Series):
+            np.testing.assert_allclose(found, value, atol=1e-6, err_msg=name)
+        else:
+            assert (list(map(str, found)) if isinstance(found, pd.Index) else found) == pytest.approx(
+                value
+            ), name
+    if kind != "paper":
+        assert post.resume(steps=500, progress=False).diagnostics.steps == post.diagnostics.steps + 500
 
 
 def test_xarray_and_arviz_open_it(tmp_path):
@@ -206,20 +225,8 @@ def test_a_dask_cluster(monkeypatch, tmp_path):
     with LocalCluster(n_workers=2, threads_per_worker=1, **where) as cluster, Client(cluster) as client:
         executor = client.get_executor()
         assert_same_numbers(li.fit_paper(ISLANDS, **paper), li.fit_paper(ISLANDS, executor=executor, **paper))
-        main(
-            [
-                "fit",
-                "islands",
-                "--out",
-                str(tmp_path),
-                "--steps",
-                "30000",
-                "--seed",
-                "3",
-                "--scheduler",
-                cluster.scheduler_address,
-            ]
-        )
+        command = f"fit islands --steps 30000 --seed 3 --scheduler {cluster.scheduler_address} --out"
+        main([*command.split(), str(tmp_path)])
         assert_same_numbers(local, li.load(tmp_path / "posterior.nc"))
         with pytest.raises(ValueError, match="get_executor"):
             li.fit(ISLANDS, executor=client)

@@ -15,7 +15,7 @@ from linkinit.sampler.state import Rules, graph_of, new_state, paper_start
 from linkinit.sampler.tuning import WORK_SHARES
 
 
-def walk(data, alpha, graph, starts=None, costs=(2.0, 1.0), rules=Rules(), allowed=None, steps=3000):  # noqa: B008
+def walk(data, alpha, graph, starts=None, costs=(2.0, 1.0), rules=Rules(), allowed=None, steps=6000):  # noqa: B008
     """Check the state on the way, and return how many moves were accepted."""
     layout = lay_out(data, check_given(data, allowed=allowed))
     start = paper_start(layout, alpha, *costs, np.random.default_rng(0))._replace(links=np.argwhere(graph))

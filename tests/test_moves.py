@@ -42,10 +42,10 @@ def check(name, kind, tamper=lambda tables: tables):
     All the proposal tables are uneven, so that a ratio that forgets one of them is wrong.
     """
     (given, layout, truth), rng = solved(name), np.random.default_rng(0)
-    link, alike, attention = rng.uniform(0.2, 1, (3, layout.n, layout.n))
+    link, pair, attention = rng.uniform(0.2, 1, (3, layout.n, layout.n))
     cell = rng.uniform(0.2, 1, len(layout.entity))
     tables = tamper(
-        proposals(layout, PAPER_MIX | {kind: 1}, link, cell, alike, np.maximum(attention, attention.T))
+        proposals(layout, PAPER_MIX | {kind: 1}, link, cell, pair, np.maximum(attention, attention.T))
     )
     rules, accepted = Rules(*(value is None for value in given[:3])), []
 

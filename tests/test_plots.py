@@ -56,3 +56,24 @@ def test_a_signal_at_an_earlier_time():
     assert len(ax.collections[1].get_offsets()) == 2
     with pytest.raises(ValueError, match="no signal 'wren'"):
         li.plots.signal(post, "wren")
+
+
+def test_a_run_that_has_not_converged_is_marked():
+    data = li.datasets.paper_example()
+    for steps, marked in [(100, True), (None, False)]:
+        post = li.fit(data, steps=steps, seed=0, progress=False)
+        for plot in (li.plots.links, li.plots.initiators, li.plots.network):
+            assert ("not converged" in plot(post, ax=new_axes()).get_title()) == marked
+        assert ("not converged" in li.plots.signal(post, "s1", ax=new_axes()).get_title()) == marked
+
+
+def test_a_true_graph_as_a_network():
+    islands = li.datasets.islands()
+    ax = li.plots.network(islands.graph.iloc[:, ::-1], entity="Alder", ax=new_axes())
+    assert len(ax.patches) == 2
+
+
+@pytest.mark.parametrize("name", sorted(set(li.plots.__all__) - {"data", "signal"}))
+def test_the_wrong_kind_of_object_is_named(name):
+    with pytest.raises(ValueError, match="needs a Posterior.* not Observations"):
+        getattr(li.plots, name)(li.datasets.paper_example())

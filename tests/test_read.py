@@ -190,6 +190,12 @@ def test_counts_that_could_be_something_else():
         (RECORDS + "Skye,wren,1e12\n", COLUMNS, "the limit is 1,000,000"),
         (RECORDS.replace("year", "age"), COLUMNS | {"time": "age"}, "ages=True"),
         ("site,bird,date\na,wren,45311\n", COLUMNS | {"time": "date"}, "day number"),
+        (RECORDS + "Skye,wren,9999\n", COLUMNS, "'9999' on line 6 looks like a code"),
+        (RECORDS + "Skye,wren,-99\n", COLUMNS, "'-99' on line 6 looks like a code"),
+        ("site,bird,year\na,wren,98\nb,wren,1\n", COLUMNS, "'1' on line 3 .* two digits"),
+        ("state,belt,lottery\nOhio,1986,1974\nUtah,1986,\n", {}, "look like years"),
+        ("id,q1,q2,q3,q4\nA,1,2,2,1\nB,2,NA,1,1\n", {}, "If 2 means no"),
+        (RECORDS, COLUMNS | {"blank": "absent"}, "the column that value= names"),
         ("2 3 (A B C)\nfern 100\npalm 01\n", {}, "Line 3"),
         ("3 2 (A B)\nfern 10\npalm 01\n", {}, "promises 3 taxa"),
     ],
@@ -232,6 +238,46 @@ def test_near_twins_among_labels_are_pointed_out():
         read(RECORDS + "NA,Wren.,1990\n", **COLUMNS)
 
 
+@pytest.mark.parametrize(
+    ("yes", "no", "answer", "cell"),
+    [
+        ("x", "", {"blank": "absent"}, 0),
+        ("x", "", {"blank": "unknown"}, np.nan),
+        ("1", "NA", {}, np.nan),
+        ("detected", "not detected", {}, 0),
+        ("oui", "non", None, None),
+        ("3", "-99", None, None),
+    ],
+)
+def test_a_record_that_may_be_no_presence(yes, no, answer, cell):
+    text = f"site,bird,present\na,wren,{yes}\nb,wren,{no}\nb,gull,{yes}\n"
+    names = {"entity": "site", "signal": "bird"}
+    with pytest.raises(ValueError, match="on line 3. Pass value='present'"):
+        read(text, **names)
+    assert read(text, **names, value=False).to_frame().loc["b", "wren"] == 1
+    if answer != {}:
+        with pytest.raises(ValueError, match="on line [23]"):
+            read(text, **names, value="present")
+    if answer is not None:
+        np.testing.assert_equal(
+            read(text, **names, value="present", **answer).to_frame().loc["b", "wren"], cell
+        )
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (RECORDS + "Skye,wren,0\n", COLUMNS | {"step": 10}, "code for a missing year"),
+        (RECORDS + "Skye,NA,1990\n", COLUMNS, "signal is called 'NA'"),
+        ("id,q1,q2,q3\nA,1,2,2\nB,2,,1\nC,1,1,1\n", {}, "If 2 means no"),
+    ],
+    ids=range(3),
+)
+def test_warnings(content, options, message):
+    with pytest.warns(UserWarning, match=message):
+        read(content, **options)
+
+
 def test_records_in_a_frame():
     frame = pd.read_csv(io.StringIO(RECORDS), dtype={"site": str}, keep_default_na=False)
     assert (
@@ -251,6 +297,7 @@ def test_incomplete_records_can_be_dropped():
     [
         ("2024-01-31", "2024-02-02", {}, 3),
         ("20240131", "20240202", {}, 3),
+        ("202311", "202401", {}, 3),
         ("31.01.2024", "02.02.2024", {}, 3),
         ("1/31/2024", "2/2/2024", {}, 3),
         ("01/02/2024", "03/02/2024", {"day_first": True}, 3),

@@ -38,7 +38,7 @@ def test_the_site(tmp_path, request):
         home = f"http://127.0.0.1:{server.server_port}"
         for path in [
             tmp_path / "index.html",
-            *(path for folder in site.SECTIONS for path in (tmp_path / folder).iterdir()),
+            *(path for pattern in site.SECTIONS.values() for path in tmp_path.glob(pattern)),
         ]:
             page.goto(f"{home}/{path.relative_to(tmp_path).as_posix()}")
             if page.locator(".math").count():

@@ -33,7 +33,16 @@ import linkinit
 
 ROOT = Path(__file__).parents[1]
 NBS = ROOT / "nbs"
-SECTIONS = {"tutorials": "Tutorials", "reference": "Look-up", "api": "The source, as lessons"}
+SECTIONS = {  # the sidebar's captions, and the pages under each
+    "Tutorials": "tutorials/*",
+    "Look-up": "reference/*",
+    "Source: the model": "api/0*",
+    "Source: the sampler": "api/[12]*",
+    "Source: several chains": "api/3*",
+    "Source: fitting": "api/4*",
+    "Source: reading files": "api/5*",
+    "Source: ways in and out": "api/[6-9]*",
+}
 CONFIG = """
 project = html_title = "linkinit"
 extensions = ["myst_nb", "sphinx-mathjax-offline"]
@@ -72,10 +81,8 @@ class Processors(FilterDefaults):  # type: ignore[misc]
 
 def cross_linked(text: str, page: Path) -> str:
     """With the first mention of each public name linked to its entry."""
-    names, interface = (
-        set(linkinit.__all__) - {"baselines", "datasets", "models", "plots"},
-        "../" * (len(page.parts) - 1) + "reference/interface.ipynb",
-    )
+    names = set(linkinit.__all__) - {"baselines", "datasets", "models", "plots"}
+    interface = "../" * (len(page.parts) - 1) + "reference/interface.ipynb"
 
     def link(found: re.Match[str]) -> str:
         if found[1] not in names:
@@ -115,8 +122,8 @@ def prepared(page: Path) -> nbformat.NotebookNode:
 
 def contents(pages: list[Path]) -> str:
     trees = []
-    for folder, caption in SECTIONS.items():
-        own = "\n".join(page.with_suffix("").as_posix() for page in pages if page.parent.name == folder)
+    for caption, pattern in SECTIONS.items():
+        own = "\n".join(page.with_suffix("").as_posix() for page in pages if page.match(pattern))
         trees.append(f"```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{own}\n```")
     return "\n\n".join(trees)
 
@@ -136,19 +143,8 @@ def build(target: Path) -> None:
         (source / "_static").mkdir()
         (source / "_static/site.css").write_text(STYLE)
         (source / "conf.py").write_text(CONFIG)
-        command = [
-            sys.executable,
-            "-m",
-            "sphinx",
-            "-q",
-            "-W",
-            "--keep-going",
-            "-d",
-            source / "_build/doctrees",
-            source,
-            source / "_build/html",
-        ]
-        subprocess.run(list(map(str, command)), check=True)
+        sphinx = [sys.executable, "-m", "sphinx", "-q", "-W", "--keep-going"]
+        subprocess.run([*sphinx, "-d", "_build/doctrees", ".", "_build/html"], cwd=source, check=True)
         shutil.copytree(source / "_build/html", target, dirs_exist_ok=True)
     if problems := broken_links(target):
         raise SystemExit("\n".join(problems))
@@ -168,10 +164,8 @@ class Page(HTMLParser):
 
 def broken_links(site: Path) -> list[str]:
     """Links to nothing, and anything that a browser would fetch from outside."""
-    pages, problems = (
-        {path.resolve(): Page(path) for path in site.rglob("*.html") if "_static" not in path.parts},
-        [],
-    )
+    pages = {path.resolve(): Page(path) for path in site.rglob("*.html") if "_static" not in path.parts}
+    problems = []
     for path, page in pages.items():
         for tag, link in page.links:
             url = urlsplit(link)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/52_read_cells.ipynb #9c1a8968
+# %% ../../nbs/api/52_read_cells.ipynb #1deb4b9b
 import re
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -14,10 +14,11 @@ import numpy as np
 
 from linkinit.checks import Array
 
+AS_RECORDS = "If this is a list of records, one to a line, name its columns with entity= and signal=."
 BLANK, TEXT = -np.inf, np.inf
 _WORDS = {
-    **dict.fromkeys(["true", "t", "yes", "y", "x", "+", "present", "✓", "×"], 1.0),
-    **dict.fromkeys(["false", "f", "no", "n", "absent"], 0.0),
+    **dict.fromkeys(["true", "t", "yes", "y", "x", "+", "present", "seen", "detected", "✓", "×"], 1.0),
+    **dict.fromkeys(["false", "f", "no", "n", "absent", "not present", "not seen", "not detected"], 0.0),
     **dict.fromkeys(["na", "?", "n/a", "#n/a", "nan", "null"], np.nan),
     **dict.fromkeys(["", "-", "–", "—"], BLANK),
 }
@@ -29,11 +30,8 @@ def cell_value(cell: str) -> float:
     if word in _WORDS:
         return _WORDS[word]
     word = re.sub(r"(?<=\d)[\s,.'](?=\d{3}[\s,.']\d)|(?<=\d)[\s'](?=\d{3}\b)", "", word.replace("−", "-"))
-    return (
-        float(word.replace(",", "."))
-        if re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", word)
-        else TEXT
-    )
+    is_number = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", word)
+    return float(word.replace(",", ".")) if is_number else TEXT
 
 # %% ../../nbs/api/52_read_cells.ipynb #3444432f
 _TOTAL = r"(grand |sub|row |column )?(totals?|sum|summe|gesamt|richness)\b.*|n|count"
@@ -73,7 +71,7 @@ def _suspects(values: Array, rows: Sequence[str], columns: Sequence[str]) -> Ite
             found = find(table, [re.sub(r"[\W_]+", " ", name.lower()).strip() for name in names])
             yield f"{side} of {what}", [names[k] for k in np.flatnonzero(found).tolist()]
 
-# %% ../../nbs/api/52_read_cells.ipynb #ae08a5c9
+# %% ../../nbs/api/52_read_cells.ipynb #3eb96a7b
 def check_lines(
     values: Array, rows: Sequence[str], columns: Sequence[str], keep: Collection[str], transpose: bool
 ) -> None:
@@ -84,11 +82,29 @@ def check_lines(
                 f"or pass keep={names} if it is real."
             )
     signals, table = (rows, values.T) if transpose else (columns, values)
-    if names := [
-        signals[k] for k in np.flatnonzero((table > 1).mean(axis=0) > 0.9).tolist() if signals[k] not in keep
-    ]:
+    everywhere = np.flatnonzero((table > 1).mean(axis=0) > 0.9).tolist()
+    if names := [signals[k] for k in everywhere if signals[k] not in keep]:
         warnings.warn(
             f"Nearly every count is above 1 in {names[:10]}, taken for signals that are everywhere. "
             "If they are measurements, pass drop=; if not, keep= silences this.",
             stacklevel=2,
+        )
+
+# %% ../../nbs/api/52_read_cells.ipynb #028df319
+def check_counts(values: Array, blank: str | None, columns: Sequence[str]) -> None:
+    counts, escape = values[values > 0], f"If they are counts, pass keep={list(columns[:1])}."
+    if len(counts) > 1 and ((counts >= 1500) & (counts <= 2100) & (counts % 1 == 0)).all():
+        raise ValueError(
+            f"The cells look like years, such as {counts[0]:.0f}. To use them as times, make a list "
+            f"of records (DataFrame.melt does that), and read it with entity=, signal= and time=. {escape}"
+        )
+    if (values == 0).any() or not (counts > 1).any():
+        return
+    blanks, yes_no = (values == BLANK) & (blank != "unknown"), set(counts) <= {1, 2}
+    doubt = "If 2 means no, replace it with 0." if yes_no else AS_RECORDS
+    if not blanks.any():
+        raise ValueError(f"No cell is absent, so the numbers hardly stand for presences. {doubt} {escape}")
+    if yes_no and blanks.mean() < 0.2:
+        warnings.warn(
+            f"Nearly all cells are 1 or 2, and were read as present. {doubt} {escape}", stacklevel=2
         )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/51_read_rows.ipynb #7127ba7c
+# %% ../../nbs/api/51_read_rows.ipynb #e3116d9d
 import csv
 import re
 import unicodedata
@@ -32,9 +32,8 @@ class Row(NamedTuple):
 
 def clean(cell: str) -> str:
     "Without the spaces around it, and with each accent stored in the one standard way."
-    return (
-        cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip().strip("\u200b\ufeff"))
-    )
+    cell = cell.strip()
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell.strip("\u200b\ufeff"))
 
 
 def check_cells(rows: int, columns: int) -> None:
@@ -56,8 +55,15 @@ def _separator(lines: list[str]) -> str:
     best = max("\t;|,", key=score)
     return best if score(best) else " "
 
-# %% ../../nbs/api/51_read_rows.ipynb #d005f3dd
+# %% ../../nbs/api/51_read_rows.ipynb #c396fce1
 _END = "\x1e"
+
+
+def _swallows_rows(cells: list[str], separator: str, several_lines: bool) -> bool:
+    if cells and cells[-1].endswith(_END):
+        return True
+    inner = "\n".join(cells).split("\n") if several_lines and separator != " " else []
+    return any(0 < len(cells) - 1 <= part.count(separator) for part in inner)
 
 
 def text_rows(lines: Iterator[str], separator: str | None, skip: int) -> Iterator[Row]:
@@ -70,22 +76,14 @@ def text_rows(lines: Iterator[str], separator: str | None, skip: int) -> Iterato
         text = (line.replace("\t", " ").strip(" \n") for line in text)
     unquoted = separator == "\t" and any("gbifID" in line.split() for line in head[:1])
     csv.field_size_limit(max(csv.field_size_limit(), 2**24))
-    reader = csv.reader(
-        text,
-        delimiter=separator,
-        skipinitialspace=True,
-        quoting=csv.QUOTE_NONE if unquoted else csv.QUOTE_MINIMAL,
-    )
+    quoting: Any = csv.QUOTE_NONE if unquoted else csv.QUOTE_MINIMAL
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True, quoting=quoting)
     line = 1
     try:
         for cells in reader:
             if cells == [_END]:
                 return
-            inner = "\n".join(cells).split("\n") if reader.line_num > line else []
-            if cells and (
-                cells[-1].endswith(_END)
-                or any(0 < len(cells) - 1 <= part.count(separator) for part in inner if separator != " ")
-            ):
+            if _swallows_rows(cells, separator, reader.line_num > line):
                 break
             if any(map(str.strip, cells)):
                 yield Row(skip + line, cells)
@@ -96,7 +94,7 @@ def text_rows(lines: Iterator[str], separator: str | None, skip: int) -> Iterato
         f"A quotation mark on line {skip + line} is not closed, and swallows the lines after it."
     )
 
-# %% ../../nbs/api/51_read_rows.ipynb #ff492ab9
+# %% ../../nbs/api/51_read_rows.ipynb #333d803d
 def _as_text(value: Any, shown_as: str | None = None) -> str:
     if isinstance(value, str):
         return value
@@ -104,11 +102,8 @@ def _as_text(value: Any, shown_as: str | None = None) -> str:
         return ""
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
-    text = (
-        str(int(value))
-        if isinstance(value, float | np.floating) and float(value).is_integer()
-        else str(value)
-    )
+    whole = isinstance(value, float | np.floating) and float(value).is_integer()
+    text = str(int(value) if whole else value)
     return text.zfill(len(shown_as)) if shown_as and set(shown_as) == {"0"} and text.isdigit() else text
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/50_read_source.ipynb #66e283d5
+# %% ../../nbs/api/50_read_source.ipynb #31c31085
 import codecs
 import gzip
 import io
@@ -15,8 +15,11 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
+from itertools import islice
+from os import PathLike
 from typing import Any, NamedTuple
+
+from linkinit.checks import as_path
 
 MOST_BYTES, MOST_WORKBOOK_BYTES, LONGEST_LINE = 8 * 2**30, 2**30, 2**24
 
@@ -26,7 +29,7 @@ class Source(NamedTuple):
     most: int  # how many bytes it may yield
     is_workbook: bool = False
 
-# %% ../../nbs/api/50_read_source.ipynb #7dc5be0f
+# %% ../../nbs/api/50_read_source.ipynb #1559c6ee
 def _check_size(size: int, most: int) -> None:
     if size > most:
         raise ValueError(
@@ -34,6 +37,14 @@ def _check_size(size: int, most: int) -> None:
         )
 
 
+def _chunks(source: Source) -> Iterator[bytes]:
+    with source.open() as stream:
+        size = 0
+        while chunk := stream.read(2**20):
+            _check_size(size := size + len(chunk), source.most)
+            yield chunk
+
+# %% ../../nbs/api/50_read_source.ipynb #d67ef83e
 def choose(names: list[str], wanted: str | int | None, what: str) -> str:
     "The one that the user named, or the only one."
     if wanted is None and len(names) == 1:
@@ -43,9 +54,8 @@ def choose(names: list[str], wanted: str | int | None, what: str) -> str:
     if wanted in names:
         return str(wanted)
     found = f"The file holds {len(names)} {what}" if wanted is None else f"{wanted!r} is not among the {what}"
-    raise ValueError(
-        f"{found}: {', '.join(map(repr, names[:20]))}." + " Choose one with sheet=." * bool(names)
-    )
+    hint = " Choose one with sheet=." if names else ""
+    raise ValueError(f"{found}: {', '.join(map(repr, names[:20]))}.{hint}")
 
 
 def _member(archive: zipfile.ZipFile, wanted: str | int | None) -> str:
@@ -56,67 +66,62 @@ def _member(archive: zipfile.ZipFile, wanted: str | int | None) -> str:
         wanted = core[1].decode() if core else None
     return names[0] if len(names) == 1 and names[0].endswith(".xlsx") else choose(names, wanted, "files")
 
-
-def _open_path(path: Path) -> Any:
-    return path.open("rb")
-
-
+# %% ../../nbs/api/50_read_source.ipynb #bbae8f95
 @contextmanager
 def _unpacked(outer: Callable[[], Any], member: str | None) -> Iterator[Any]:
     with outer() as raw, gzip.open(raw) if member is None else zipfile.ZipFile(raw).open(member) as stream:
         yield stream
 
-# %% ../../nbs/api/50_read_source.ipynb #fe62dfc8
-def open_source(file: Any, sheet: str | int | None) -> tuple[Source, str | int | None]:
-    "What lies inside any gzip or zip around `file`, and `sheet` if that is still to be used."
-    opener: Any
+
+def _inside_zip(source: Source, sheet: str | int | None) -> tuple[Source, str | int | None]:
+    with source.open() as stream, zipfile.ZipFile(stream) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            size = sum(part.file_size for part in archive.infolist())
+            _check_size(size, min(source.most, MOST_WORKBOOK_BYTES))
+            return source._replace(is_workbook=True), sheet
+        if "mimetype" in archive.namelist():
+            raise ValueError("This is an OpenDocument file. Save it as xlsx or CSV.")
+        name = _member(archive, sheet)
+        _check_size(archive.getinfo(name).file_size, source.most)
+    return source._replace(open=partial(_unpacked, source.open, name)), None if sheet == name else sheet
+
+
+def _outermost(file: Any) -> Source:
+    opener: Callable[[], Any]
     if hasattr(file, "read"):
         content = file.read()
         content = content.encode() if isinstance(content, str) else content
         opener, size = partial(io.BytesIO, content), len(content)
+    elif isinstance(file, str | PathLike):
+        opener, size = partial(open, as_path(file), "rb"), as_path(file).stat().st_size
     else:
-        opener, size = partial(_open_path, Path(file).expanduser()), Path(file).expanduser().stat().st_size
-    most = min(MOST_BYTES, max(2**28, 100 * size))
-    _check_size(size, most)
-    for _ in range(3):
-        with opener() as stream:
+        raise ValueError(f"read takes a path, an open file or a DataFrame, not {type(file).__name__}.")
+    _check_size(size, MOST_BYTES)
+    return Source(opener, min(MOST_BYTES, max(2**28, 100 * size)))
+
+# %% ../../nbs/api/50_read_source.ipynb #27710055
+def open_source(file: Any, sheet: str | int | None) -> tuple[Source, str | int | None]:
+    "What lies inside any gzip or zip around `file`, and `sheet` if that is still to be used."
+    source = _outermost(file)
+    for depth in range(3):
+        with source.open() as stream:
             magic = stream.read(4)
         if magic == b"\xd0\xcf\x11\xe0":
-            raise ValueError(
-                "This is an old or locked Excel file. Save it as xlsx or CSV, without a password."
-            )
+            raise ValueError("This is an old or locked Excel file. Save it as xlsx or CSV, with no password.")
         if magic.startswith(b"\x1f\x8b"):
-            opener = partial(_unpacked, opener, None)
+            source = source._replace(open=partial(_unpacked, source.open, None))
         elif magic == b"PK\x03\x04":
-            if size < 0:  # inside another archive, where seeking is slow
-                opener = partial(
-                    io.BytesIO, b"".join(_chunks(Source(opener, min(most, MOST_WORKBOOK_BYTES))))
-                )
-            with opener() as stream, zipfile.ZipFile(stream) as archive:
-                if "xl/workbook.xml" in archive.namelist():
-                    _check_size(
-                        sum(part.file_size for part in archive.infolist()), min(most, MOST_WORKBOOK_BYTES)
-                    )
-                    return Source(opener, most, is_workbook=True), sheet
-                if "mimetype" in archive.namelist():
-                    raise ValueError("This is an OpenDocument file. Save it as xlsx or CSV.")
-                name = _member(archive, sheet)
-                _check_size(archive.getinfo(name).file_size, most)
-            opener, sheet = partial(_unpacked, opener, name), None if sheet == name else sheet
+            if depth:  # inside another archive, where seeking is slow
+                content = b"".join(_chunks(source._replace(most=min(source.most, MOST_WORKBOOK_BYTES))))
+                source = source._replace(open=partial(io.BytesIO, content))
+            source, sheet = _inside_zip(source, sheet)
+            if source.is_workbook:
+                return source, sheet
         else:
-            return Source(opener, most), sheet
-        size = -1
+            return source, sheet
     raise ValueError("The file is an archive within an archive within an archive. Unpack it first.")
 
-
-def _chunks(source: Source) -> Iterator[bytes]:
-    with source.open() as stream:
-        size = 0
-        while chunk := stream.read(2**20):
-            _check_size(size := size + len(chunk), source.most)
-            yield chunk
-
-# %% ../../nbs/api/50_read_source.ipynb #24c43b0c
+# %% ../../nbs/api/50_read_source.ipynb #0df61450
 def _first_fault(source: Source, encoding: str) -> int | None:
     "The line at which the bytes are not in this encoding."
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
@@ -130,34 +135,31 @@ def _first_fault(source: Source, encoding: str) -> int | None:
 
 
 def _marked_encoding(head: bytes) -> str | None:
-    for encoding, mark in [
-        ("utf-32", b"\xff\xfe\0\0"),
-        ("utf-16", b"\xff\xfe"),
-        ("utf-16", b"\xfe\xff"),
-        ("utf-8", b"\xef\xbb\xbf"),
-    ]:
+    marks = {
+        b"\xff\xfe\0\0": "utf-32",
+        b"\xff\xfe": "utf-16",
+        b"\xfe\xff": "utf-16",
+        b"\xef\xbb\xbf": "utf-8",
+    }
+    for mark, encoding in marks.items():
         if head.startswith(mark):
             return encoding
     even, odd = head[::2].count(0), head[1::2].count(0)
     return None if max(even, odd) * 5 < max(len(head), 1) else "utf-16-le" if odd > even else "utf-16-be"
 
+# %% ../../nbs/api/50_read_source.ipynb #53b400a2
+_ACCENTED_WORD = rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*"
+_NOT_WESTERN = rb"[\xc0-\xff]{4}|[\x80-\xbf]{3}|[\xc2-\xc5][\x80-\x8f\xa1-\xbf]|[\x81\x8d\x8f\x90\x9d]"
+
 
 def _code_page(source: Source, line: int) -> str:
-    words = (
-        word
-        for chunk in _chunks(source)
-        for word in re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*", chunk)
+    sample = list(
+        islice((word for chunk in _chunks(source) for word in re.findall(_ACCENTED_WORD, chunk)), 500)
     )
-    sample = [word for _, word in zip(range(500), words, strict=False)]
-    joined = b" ".join(sample)
-    foreign = re.search(
-        rb"[\xc0-\xff]{4}|[\x80-\xbf]{3}|[\xc2-\xc5][\x80-\x8f\xa1-\xbf]|[\x81\x8d\x8f\x90\x9d]", joined
-    )
-    if foreign or _first_fault(source, "cp1252"):
+    if re.search(_NOT_WESTERN, b" ".join(sample)) or _first_fault(source, "cp1252"):
         raise ValueError(
             f"Line {line} is not UTF-8, and the file does not look like Windows-1252. "
-            "Name its encoding, as in "
-            "encoding='cp1251', or save it again as UTF-8."
+            "Name its encoding, as in encoding='cp1251', or save it again as UTF-8."
         )
     word = sample[0].decode("cp1252")
     warnings.warn(
@@ -178,9 +180,8 @@ def find_encoding(source: Source, named: str | None) -> str:
         raise ValueError(f"Line {line} is not valid {encoding}. Name the right one with encoding=.")
     return _code_page(source, line) if line else encoding or "utf-8"
 
-
+# %% ../../nbs/api/50_read_source.ipynb #309646ee
 def text_lines(source: Source, encoding: str) -> Iterator[str]:
-    "The lines, whatever their ends."
     with source.open() as stream, io.TextIOWrapper(stream, encoding) as text:
         for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE), ""), 1):
             if len(line) == LONGEST_LINE or "\0" in line:

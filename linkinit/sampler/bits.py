@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/11_bits.ipynb #275664b1
+# %% ../../nbs/api/11_bits.ipynb #6667e59a
 from collections.abc import Callable
 from typing import Any
 
@@ -20,14 +20,7 @@ from linkinit.sampler.compiler import inlined
 # Arrays hold narrow unsigned integers; arithmetic needs wide signed ones.
 wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
-
-def pack(flags: Array) -> Array:
-    "Each row of booleans as a bit set."
-    padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), bool)
-    padded[:, : flags.shape[1]] = flags
-    return np.packbits(padded, axis=1, bitorder="little").view("<u8")
-
-
+# %% ../../nbs/api/11_bits.ipynb #bd49baa9
 @inlined
 def bit(k: int) -> Any:
     "The mask of member `k` within its word, which is word `k >> 6`."

@@ -30,21 +30,19 @@ from numba.extending import (
 P = ParamSpec("P")
 T = TypeVar("T")
 
-# %% ../../nbs/api/10_compiler.ipynb #844fcdee
+# %% ../../nbs/api/10_compiler.ipynb #eeef8d1b
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 def kernel(function: Callable[P, T]) -> Callable[P, T]:
-    return cast(
-        Callable[P, T], register_jitable(no_cfunc_wrapper=True, forceinline=False, **_OPTIONS)(function)
-    )
+    register_jitable(no_cfunc_wrapper=True, forceinline=False, **_OPTIONS)(function)
+    return function
 
 
 def inlined(function: Callable[P, T]) -> Callable[P, T]:
     "A kernel function so short that calling it would cost more than running it."
-    return cast(
-        Callable[P, T], register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return function
 
 # %% ../../nbs/api/10_compiler.ipynb #142e1815
 class _Reference(types.Type):  # type: ignore[misc]
@@ -84,7 +82,7 @@ def by_reference(_: Any, state: Any) -> Any:
     "A pointer to a named tuple, valid until the compiled function that asked for it returns."
     return _Reference(state)(state), lambda _, builder, __, args: cgutils.alloca_once_value(builder, args[0])
 
-# %% ../../nbs/api/10_compiler.ipynb #191f6120
+# %% ../../nbs/api/10_compiler.ipynb #8989bb16
 _COMPILING = threading.Lock()
 
 
@@ -103,9 +101,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: Any) -> None:
         if not self.said:
-            print(
-                "linkinit: compiling the sampler (up to half a minute, first use only) ...", file=sys.stderr
-            )
+            print("linkinit: compiling the sampler (first use only, up to 30 s) ...", file=sys.stderr)
         self.said = True
 
     def on_end(self, _: Any) -> None:

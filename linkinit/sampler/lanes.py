@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/12_lanes.ipynb #ed0943fb
+# %% ../../nbs/api/12_lanes.ipynb #e3cb8b4e
 from collections.abc import Callable
 from typing import Any
 
@@ -15,14 +15,14 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from linkinit.checks import Array
-from linkinit.sampler.bits import pack
+from linkinit.models import _pack
 
 NO_PATH = 2**14 - 1
 
-# %% ../../nbs/api/12_lanes.ipynb #37bef985
+# %% ../../nbs/api/12_lanes.ipynb #9f960340
 def _update(row: Array, w: int, where: Array, values: Any) -> Any:
     np.copyto(_word(row, w), values, where=where, casting="unsafe")
-    return pack(where[None])[0, 0]
+    return _pack(where[None])[0, 0]
 
 
 def _word(row: Array, w: int) -> Array:
@@ -31,7 +31,7 @@ def _word(row: Array, w: int) -> Array:
 
 def differ(row: Array, other: Array, plus: int, w: int) -> Any:
     "Where `row` is not `other + plus`."
-    return pack((_word(row, w) != _word(other, w) + plus)[None])[0, 0]
+    return _pack((_word(row, w) != _word(other, w) + plus)[None])[0, 0]
 
 
 def assign(row: Array, other: Array, plus: int, w: int) -> Any:

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/13_layout.ipynb #9dcd16d6
+# %% ../../nbs/api/13_layout.ipynb #df68d266
 from typing import NamedTuple
 
 import numpy as np
 
 from linkinit.checks import Array
+from linkinit.models import _pack
 from linkinit.observations import Observations
 from linkinit.priors import Given, initiator_slots
-from linkinit.sampler.bits import pack
 
 MOST_ENTITIES = 3000
 
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     "What never changes in a run. Cells are numbered by signal, then by step."
 
     n: int
-    steps: int  # T
+    times: int  # T
     strict: bool  # whether every 1 needs an initiator that reaches it; not so under Equation 9
     slots: int  # how many initiations could have happened
     seen: int  # how many signals take part
@@ -41,7 +41,7 @@ class Layout(NamedTuple):
     free: Array  # n x n: the links that may change
     possible: int  # how many links are allowed
 
-# %% ../../nbs/api/13_layout.ipynb #3d498a58
+# %% ../../nbs/api/13_layout.ipynb #ccbf1efb
 def _carried_escapes(first: Array, steps: int) -> Array:
     escapes = np.zeros((len(first), len(first)))
     for j, own in enumerate(first):
@@ -49,7 +49,7 @@ def _carried_escapes(first: Array, steps: int) -> Array:
         escapes[j] = np.maximum(first[:, carried] - own[carried] - 1, 0).sum(axis=1)
     return escapes
 
-
+# %% ../../nbs/api/13_layout.ipynb #87dcec03
 def lay_out(data: Observations, given: Given) -> Layout:
     if len(data.entities) > MOST_ENTITIES:
         raise ValueError(
@@ -68,7 +68,7 @@ def lay_out(data: Observations, given: Given) -> Layout:
     cell_at[signal, entity] = np.arange(len(entity))
     return Layout(
         n=n,
-        steps=steps,
+        times=steps,
         strict=given.model is None,
         slots=initiator_slots(data),
         seen=int(seen.sum()),
@@ -80,9 +80,9 @@ def lay_out(data: Observations, given: Given) -> Layout:
         cohort_start=np.append(cohort_start, len(entity)).astype(np.uint32),
         cell_at=cell_at,
         first=np.ascontiguousarray(first.T),
-        shown_by=pack(data._ones.T),
-        holds=pack(holds),
-        carries=pack(data._first < steps - 1),
+        shown_by=_pack(data._ones.T),
+        holds=_pack(holds),
+        carries=_pack(data._first < steps - 1),
         escapes=_carried_escapes(first, steps),
         free=np.ascontiguousarray(given.free),
         possible=int(given.allowed.sum()),

@@ -19,7 +19,7 @@ from linkinit.sampler.state import State
 register_jitable(log_cost_density)
 register_jitable(log_seen)
 
-# %% ../../nbs/api/20_parameters.ipynb #245de59b
+# %% ../../nbs/api/20_parameters.ipynb #3590525c
 @kernel
 def _link_prior(s: State, cost: float) -> float:
     if not s.rules.learn_link_cost:
@@ -32,9 +32,8 @@ def _initiator_prior(s: State, cost: float, count: int) -> float:
     data = s.data
     if not s.rules.learn_initiator_cost:
         return float(-cost * count)
-    return float(
-        log_cost_density(cost, count, data.slots, data.n) - data.seen * log_seen(cost, data.n * data.steps)
-    )
+    density = log_cost_density(cost, count, data.slots, data.n)
+    return float(density - data.seen * log_seen(cost, data.n * data.times))
 
 
 @kernel
@@ -53,9 +52,8 @@ def update_costs(s: State) -> None:
         if s.rules.learn_initiator_cost:
             spare = max(count - s.data.seen, 0)  # each signal's first initiator tells nothing
             cost = now.initiator_cost + (rng.random() - 0.5) * 8 / math.sqrt(spare + 1)
-            if math.log(rng.random()) < _initiator_prior(s, cost, count) - _initiator_prior(
-                s, now.initiator_cost, count
-            ):
+            gain = _initiator_prior(s, cost, count) - _initiator_prior(s, now.initiator_cost, count)
+            if math.log(rng.random()) < gain:
                 now.initiator_cost = cost
 
 # %% ../../nbs/api/20_parameters.ipynb #b53a8f86

@@ -42,7 +42,7 @@ def add_link(s: State, a: int, b: int) -> None:
             for w in range(words):
                 shorten(distance[j], distance[b], to_b, w)
 
-# %% ../../nbs/api/16_paths.ipynb #c21ef9c0
+# %% ../../nbs/api/16_paths.ipynb #6fcdb538
 @kernel
 def _relax(s: State, count: int) -> None:
     "Shorten the rows of the first `count` listed sources from their children's, until none improves."
@@ -69,7 +69,7 @@ def _relax(s: State, count: int) -> None:
         passes += 1
         s.now.work += count * (10 + 10 * len(fresh))
 
-
+# %% ../../nbs/api/16_paths.ipynb #78b8769d
 @kernel
 def remove_link(s: State, a: int, b: int) -> None:
     note_link(s, a, b)

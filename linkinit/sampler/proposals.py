@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/14_proposals.ipynb #3b0b6b2d
+# %% ../../nbs/api/14_proposals.ipynb #ac0b837c
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
@@ -25,6 +25,7 @@ class Move(IntEnum):
     REVERSE = 5
     SWAP = 6
     ROTATE = 7
+    HAND_OVER = 8
 
 
 class Scope(IntEnum):
@@ -37,7 +38,7 @@ class Scope(IntEnum):
 Mix: TypeAlias = dict[tuple[Move, Scope], float]
 PAPER_MIX: Mix = {(Move.PAPER, Scope.NONE): 1}
 
-# %% ../../nbs/api/14_proposals.ipynb #e0f6e962
+# %% ../../nbs/api/14_proposals.ipynb #73111264
 class Proposals(NamedTuple):
     mix: Array  # an urn of tickets, each 4 * move + scope
     link: Array  # n x n: the chance that each link is the one proposed
@@ -45,7 +46,8 @@ class Proposals(NamedTuple):
     target_given_source: Array  # within each source,
     source_given_target: Array  # and within each target
     cell: Array  # running totals of the chance that each cell is the initiator proposed
-    alike: Array  # for each entity, running totals for a partner to swap with
+    by_entity: Array  # running totals for a pair that trades links: over its first entity,
+    partner: Array  # and within each, over its second
     attention: Array  # n x n, symmetric: the chance of going on with a move between two entities
 
 
@@ -54,7 +56,7 @@ def proposals(
     mix: Mix,
     link: Array | float = 1,
     cell: Array | float = 1,
-    alike: Array | float = 1,
+    pair: Array | float = 1,
     attention: Array | float = 1,
 ) -> Proposals:
     tickets = np.ceil(np.array(list(mix.values())) * 1024 / sum(mix.values())).astype(int)
@@ -67,6 +69,7 @@ def proposals(
         running_totals(links),
         running_totals(links.T),
         running_totals(cells / cells.sum()),
-        running_totals(others * alike),
+        running_totals((others * pair).sum(axis=1)),
+        running_totals(others * pair),
         np.ascontiguousarray(others * attention),
     )

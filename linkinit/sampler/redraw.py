@@ -17,18 +17,18 @@ from linkinit.sampler.proposals import Scope
 from linkinit.sampler.scoring import either, flip_initiator
 from linkinit.sampler.state import State
 
-# %% ../../nbs/api/18_redraw.ipynb #803f1567
+# %% ../../nbs/api/18_redraw.ipynb #a2cdf244
 @kernel
 def _list_cohorts(s: State, u: int, scope: int) -> None:
-    "Note each cohort of signal u that has a member of the block: their cells, and which are active."
-    data, block, redrawn = s.data, s.journal.block, s.journal.redrawn
-    size, done = 2 if block[2] == block[1] else 3, 0
+    "Note each cohort of signal u that has a member of the group: their cells, and which are active."
+    data, group, redrawn = s.data, s.journal.group, s.journal.redrawn
+    size, done = 2 if group[2] == group[1] else 3, 0
     for p in range(size):
-        cell = data.cell_at[u, block[p]]
+        cell = data.cell_at[u, group[p]]
         if cell >= 0 and not done >> p & 1:
             k, active = s.now.redrawn, wide(0)
             for q in range(3):
-                mate = data.cell_at[u, block[q]]
+                mate = data.cell_at[u, group[q]]
                 inside = q < size and mate >= 0 and data.cohort[mate] == data.cohort[cell]
                 redrawn[k, q] = mate if inside else -1
                 if inside:
@@ -40,7 +40,7 @@ def _list_cohorts(s: State, u: int, scope: int) -> None:
 
 @inlined
 def _list_scope(s: State, scope: int) -> None:
-    a, b, c = s.journal.block[0], s.journal.block[1], s.journal.block[2]
+    a, b, c = s.journal.group[0], s.journal.group[1], s.journal.group[2]
     sets = s.initiators.started if scope == Scope.STARTED else s.data.holds
     for w in range(sets.shape[1]):
         signals = sets[a, w] | sets[b, w] | sets[c, w]
@@ -50,29 +50,26 @@ def _list_scope(s: State, scope: int) -> None:
             _list_cohorts(s, member(w, signals), scope)
             signals = without_lowest(signals)
 
-# %% ../../nbs/api/18_redraw.ipynb #9e0985fc
+# %% ../../nbs/api/18_redraw.ipynb #f827e826
 @inlined
 def _other_sources(s: State, cohort: int, column: int) -> int:
-    "List the cohort's sources, apart from the block's initiators in it."
-    block, others, count, start = s.journal.block, s.journal.work, 0, s.data.cohort_start[cohort]
+    "List the cohort's sources, apart from the group's initiators in it."
+    group, others, count, start = s.journal.group, s.journal.work, 0, s.data.cohort_start[cohort]
     for k in range(column, start):
         others[count] = s.data.entity[k]
         count += 1
     for k in range(start, start + s.initiators.root_count[cohort]):
         j = others[count] = s.initiators.roots[k]
-        count += (j != block[0]) & (j != block[1]) & (j != block[2])
+        count += (j != group[0]) & (j != group[1]) & (j != group[2])
     return count
 
 
 @inlined
 def _weigh_ones(s: State, distance: Array, cohort: int, column: int) -> None:
-    data, influence, others, block = s.data, s.scores.influence, s.journal.work, s.journal.block
-    from_a, from_b, from_c = distance[block[0]], distance[block[1]], distance[block[2]]
-    count, start, end = (
-        _other_sources(s, cohort, column),
-        data.cohort_start[cohort],
-        data.cohort_start[cohort + 1],
-    )
+    data, influence, others, group = s.data, s.scores.influence, s.journal.work, s.journal.group
+    from_a, from_b, from_c = distance[group[0]], distance[group[1]], distance[group[2]]
+    count = _other_sources(s, cohort, column)
+    start, end = data.cohort_start[cohort], data.cohort_start[cohort + 1]
     p0 = p1 = p2 = p3 = p4 = p5 = p6 = p7 = 1.0
     for cell in range(start, end):
         if data.known[cell]:
@@ -90,11 +87,11 @@ def _weigh_ones(s: State, distance: Array, cohort: int, column: int) -> None:
     w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7] = p0, p1, p2, p3, p4, p5, p6, p7
     s.now.work += 100 + wide(end - start) * (12 + 2 * count) + 3 * wide(start - column)
 
-# %% ../../nbs/api/18_redraw.ipynb #96ba3414
+# %% ../../nbs/api/18_redraw.ipynb #ce827d22
 @kernel
 def _expose(s: State, distance: Array) -> None:
-    block, log_escape, a, b, c = s.journal.block, s.scores.log_escape, 0.0, 0.0, 0.0
-    from_a, from_b, from_c = distance[block[0]], distance[block[1]], distance[block[2]]
+    group, log_escape, a, b, c = s.journal.group, s.scores.log_escape, 0.0, 0.0, 0.0
+    from_a, from_b, from_c = distance[group[0]], distance[group[1]], distance[group[2]]
     for i in range(s.data.n):
         a, b, c = a + log_escape[from_a[i]], b + log_escape[from_b[i]], c + log_escape[from_c[i]]
     s.journal.exposure[0], s.journal.exposure[1], s.journal.exposure[2] = a, b, c
@@ -110,7 +107,7 @@ def _weigh(s: State, distance: Array, k: int, scope: int) -> float:
     for q in range(3):
         odds = 0.0
         if cells[q] >= 0:
-            escaped, from_member = journal.exposure[q], distance[journal.block[q]]
+            escaped, from_member = journal.exposure[q], distance[journal.group[q]]
             for cell in range(column, data.cohort_start[cohort + 1]):
                 escaped -= s.scores.log_escape[from_member[data.entity[cell]]]
             odds = math.exp(max(escaped - s.now.initiator_cost, -150.0))
@@ -119,10 +116,10 @@ def _weigh(s: State, distance: Array, k: int, scope: int) -> float:
     w[0] *= scope != Scope.STARTED
     return float(w[0] + w[1] + w[2] + w[3] + w[4] + w[5] + w[6] + w[7])
 
-# %% ../../nbs/api/18_redraw.ipynb #e8635516
+# %% ../../nbs/api/18_redraw.ipynb #730e01d9
 @kernel
 def redraw(s: State, scope: int) -> float:
-    "Draw the block's initiators under the new graph. Returns minus the log chance of that draw."
+    "Draw the group's initiators under the new graph. Returns minus the log chance of that draw."
     journal, surprise = s.journal, 0.0
     _list_scope(s, scope)
     _expose(s, s.graph.distance)

@@ -17,7 +17,7 @@ from linkinit.sampler.lanes import NO_PATH, assign, differ
 from linkinit.sampler.paths import find_all_distances, linked
 from linkinit.sampler.state import State
 
-# %% ../../nbs/api/17_scoring.ipynb #8c0f5b63
+# %% ../../nbs/api/17_scoring.ipynb #b99ac192
 @inlined
 def either(reach: float, w: float) -> float:
     return reach * (1 - w) + w
@@ -40,7 +40,7 @@ def reach_of(s: State, cell: int) -> float:
     data, distance, influence = s.data, s.graph.distance, s.scores.influence
     i, cohort, reach = data.entity[cell], data.cohort[cell], 0.0
     start = data.cohort_start[cohort]
-    if data.steps > 1:
+    if data.times > 1:
         for k in range(data.column_start[data.signal[cell]], start):
             reach = either(reach, influence[distance[data.entity[k], i]])
     for k in range(start, start + s.initiators.root_count[cohort]):
@@ -78,7 +78,7 @@ def flip_initiator(s: State, cell: int) -> None:
     s.journal.cells[s.now.cells] = cell
     s.now.cells += 1
 
-# %% ../../nbs/api/17_scoring.ipynb #dcdfbcbd
+# %% ../../nbs/api/17_scoring.ipynb #949c4f0a
 @inlined
 def _pairs_change(s: State, j: int) -> float:
     "The zeros' change from the distances that start at j."
@@ -97,7 +97,7 @@ def _pairs_change(s: State, j: int) -> float:
             change += escapes[i] * (log_escape[new[i]] - log_escape[old[i]])
     return change
 
-
+# %% ../../nbs/api/17_scoring.ipynb #0cff7ba3
 @kernel
 def _zeros_change(s: State, needed: float) -> float:
     data, journal, change = s.data, s.journal, 0.0
@@ -122,7 +122,7 @@ def _zeros_change(s: State, needed: float) -> float:
             journal.stale[u, w] = ~np.uint64(0)
     return change
 
-# %% ../../nbs/api/17_scoring.ipynb #3cf9a3dd
+# %% ../../nbs/api/17_scoring.ipynb #d1e86da4
 @kernel
 def likelihood_change(s: State, needed: float) -> float:
     "Call once, after all of a move's edits. May give minus infinity for any change below `needed`."
@@ -150,7 +150,7 @@ def likelihood_change(s: State, needed: float) -> float:
                         return new
                     else:
                         change += _log(new) - _log(old)
-            carried = (data.steps > 1) * wide(data.column_start[u + 1] - data.column_start[u])
+            carried = (data.times > 1) * wide(data.column_start[u + 1] - data.column_start[u])
             s.now.work += 20 + (count - before) * (12 + carried)
     s.now.rescored = count
     change += math.log(ratio)

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/15_state.ipynb #e66cceed
+# %% ../../nbs/api/15_state.ipynb #283769ed
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from linkinit.checks import Array
+from linkinit.models import _pack
 from linkinit.observations import Observations
 from linkinit.priors import check_given
-from linkinit.sampler.bits import pack
 from linkinit.sampler.lanes import NO_PATH
 from linkinit.sampler.layout import Layout, lay_out
 from linkinit.sampler.proposals import PAPER_MIX, Move, Proposals, Scope, proposals
@@ -69,7 +69,7 @@ class Scores(NamedTuple):
     escapes: Array  # n x n, with those from the initiators
     reach: Array  # for each cell, its chance of being 1
 
-# %% ../../nbs/api/15_state.ipynb #aa21800f
+# %% ../../nbs/api/15_state.ipynb #0b7c62ec
 class Journal(NamedTuple):
     links: Array  # links flipped: source and target
     cells: Array  # initiators flipped
@@ -78,8 +78,8 @@ class Journal(NamedTuple):
     stale: Array  # and for each of those, the entities where
     rescored: Array  # cells with a new reach,
     new_reach: Array  # and that reach
-    block: Array  # up to three entities whose initiators the move redraws
-    redrawn: Array  # for each cohort redrawn: the block's three cells, and which were active
+    group: Array  # up to three entities whose initiators the move redraws
+    redrawn: Array  # for each cohort redrawn: the group's three cells, and which were active
     weights: Array  # room to work in: for a redraw,
     exposure: Array
     work: Array  # for a list of entities,
@@ -93,19 +93,11 @@ class Tally(NamedTuple):
     trace: Array  # a row of TRACED for each sweep
     moves: Array  # for each kind of move: how often tried, how often accepted, and the work
 
-
+# %% ../../nbs/api/15_state.ipynb #03aa9078
 TRACED = ("log_posterior", "alpha", "link_cost", "initiator_cost", "link_count", "initiator_count")
+KINDS = len(Move) * len(Scope)
 _NUMBERS = ("alpha", "link_cost", "initiator_cost", "log_likelihood", "ones", "new_ones")
-_COUNTS = (
-    "step",
-    "work",
-    "link_count",
-    "initiator_count",
-    "links",
-    "cells",
-    "rescored",
-    "redrawn",
-)
+_COUNTS = ("step", "work", "link_count", "initiator_count", "links", "cells", "rescored", "redrawn")
 _NOW = np.dtype([(name, float) for name in _NUMBERS] + [(name, np.int64) for name in _COUNTS])
 
 
@@ -121,11 +113,11 @@ class State(NamedTuple):
     journal: Journal
     tally: Tally
 
-# %% ../../nbs/api/15_state.ipynb #b3d44bd3
+# %% ../../nbs/api/15_state.ipynb #af6ac9e2
 def _blank_graph(n: int, links: Array) -> Graph:
     flags = np.zeros((n, n), bool)
     flags[tuple(links.T)] = True
-    children = pack(flags)
+    children = _pack(flags)
     apart = np.full((n, 64 * children.shape[1]), NO_PATH, np.uint16)
     apart[range(n), range(n)] = 0
     return Graph(children, apart, apart.copy(), np.zeros(n * n, np.uint32), np.zeros((n, n), np.uint32))
@@ -135,9 +127,8 @@ def _blank_initiators(data: Layout, active: Array) -> Initiators:
     count = len(data.entity)
     roots, root_count = np.zeros(count, np.uint16), np.zeros(len(data.cohort_start), np.uint16)
     cells, slot = np.zeros((2, count), np.uint32)
-    return Initiators(
-        np.bincount(active, minlength=count) > 0, np.zeros_like(data.holds), roots, root_count, cells, slot
-    )
+    flags = np.bincount(active, minlength=count) > 0
+    return Initiators(flags, np.zeros_like(data.holds), roots, root_count, cells, slot)
 
 
 def _blank_journal(data: Layout) -> Journal:
@@ -149,7 +140,7 @@ def _blank_journal(data: Layout) -> Journal:
         stale=np.zeros_like(data.shown_by),
         rescored=np.zeros(len(data.entity), np.uint32),
         new_reach=np.zeros(len(data.entity)),
-        block=np.zeros(3, np.int64),
+        group=np.zeros(3, np.int64),
         redrawn=np.zeros((len(data.cohort_start), 4), np.int64),
         weights=np.zeros(8),
         exposure=np.zeros(3),
@@ -157,22 +148,21 @@ def _blank_journal(data: Layout) -> Journal:
         fresh=np.zeros_like(data.shown_by[0]),
     )
 
-# %% ../../nbs/api/15_state.ipynb #d4763eab
+# %% ../../nbs/api/15_state.ipynb #9572a1ff
 def new_state(data: Layout, proposals: Proposals, rules: Rules, position: Position, sweeps: int = 1) -> State:
     rng, now, cells = np.random.default_rng(0), np.zeros(1, _NOW).view(np.recarray)[0], len(data.entity)
     rng.bit_generator.state = position.random
     now.alpha, now.link_cost, now.initiator_cost = position.alpha, position.link_cost, position.initiator_cost
     graph, initiators = _blank_graph(data.n, position.links), _blank_initiators(data, position.initiators)
     scores = Scores(np.zeros(NO_PATH + 1), np.zeros(NO_PATH + 1), data.escapes.copy(), np.ones(cells))
-    trace, moves = np.zeros((sweeps, len(TRACED))), np.zeros((len(Move) * len(Scope), 3), np.int64)
+    trace, moves = np.zeros((sweeps, len(TRACED))), np.zeros((KINDS, 3), np.int64)
     tally = Tally(np.zeros((data.n, data.n)), np.zeros(cells), np.zeros(cells), trace, moves)
     return State(data, proposals, rules, rng, now, graph, initiators, scores, _blank_journal(data), tally)
 
 
 def graph_of(s: State) -> Array:
-    return np.unpackbits(s.graph.children.view(np.uint8), axis=1, count=s.data.n, bitorder="little").view(
-        bool
-    )
+    octets = s.graph.children.view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=s.data.n, bitorder="little").view(bool)
 
 
 def position_of(s: State) -> Position:
@@ -180,15 +170,14 @@ def position_of(s: State) -> Position:
     random = dict(s.rng.bit_generator.state)
     return Position(np.argwhere(graph_of(s)), np.flatnonzero(s.initiators.active), *parameters, random)
 
-# %% ../../nbs/api/15_state.ipynb #f1b96535
+# %% ../../nbs/api/15_state.ipynb #f88fec61
 def sketch(
     values: Any, links: Any = (), initiators: Any = None, alpha: float = 0.5, initiator_cost: float = 3
 ) -> State:
     data = Observations(values)
     layout = lay_out(data, check_given(data))
     start = paper_start(layout, alpha, 1, initiator_cost, np.random.default_rng(0))
-    cells = (
-        start.initiators if initiators is None else np.array([layout.cell_at[u, j] for j, u in initiators])
-    )
-    start = start._replace(links=np.array(links, int).reshape(-1, 2), initiators=cells)
+    start = start._replace(links=np.array(links, int).reshape(-1, 2))
+    if initiators is not None:
+        start = start._replace(initiators=np.array([layout.cell_at[u, j] for j, u in initiators]))
     return new_state(layout, proposals(layout, PAPER_MIX), Rules(), start)

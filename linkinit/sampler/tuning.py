@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/22_tuning.ipynb #6897fecd
+# %% ../../nbs/api/22_tuning.ipynb #18e4a868
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from linkinit.checks import Array
 from linkinit.sampler.layout import Layout
 from linkinit.sampler.proposals import Mix, Move, Proposals, Scope, proposals
+from linkinit.sampler.state import KINDS
 
 
 class Experience(NamedTuple):
@@ -25,9 +26,9 @@ class Experience(NamedTuple):
 
 def no_experience(data: Layout) -> Experience:
     links, cells = np.zeros((data.n, data.n), np.float32), np.zeros(len(data.entity), np.float32)
-    return Experience(links, cells, links, cells, np.zeros((len(Move) * len(Scope), 3)))
+    return Experience(links, cells, links, cells, np.zeros((KINDS, 3)))
 
-# %% ../../nbs/api/22_tuning.ipynb #a5bdf0ca
+# %% ../../nbs/api/22_tuning.ipynb #6c29e939
 WORK_SHARES: Mix = {
     (Move.TOGGLE_INITIATOR, Scope.NONE): 4,
     (Move.SHIFT_INITIATOR, Scope.NONE): 5,
@@ -44,26 +45,23 @@ WORK_SHARES: Mix = {
     (Move.SWAP, Scope.STARTED): 6,
     (Move.ROTATE, Scope.STARTED): 10,
     (Move.ROTATE, Scope.SHARED): 2,
+    (Move.HAND_OVER, Scope.STARTED): 7,
 }
 
 
 def usable_kinds(data: Layout) -> list[tuple[Move, Scope]]:
-    "Equation 9 has one kind of redraw, for the moves that stay between the same two entities."
     kinds = [kind for kind in WORK_SHARES if data.free.any() or kind[0] < Move.TOGGLE_LINK]
-    return [
-        (move, scope) for move, scope in kinds if data.strict or move != Move.REWIRE or scope == Scope.NONE
-    ]
+    if data.strict:
+        return kinds
+    # Equation 9 redraws two entities only, and a rewired link leaves its pair.
+    return [(move, scope) for move, scope in kinds if move != Move.REWIRE or scope == Scope.NONE]
 
 
 def _mix(data: Layout, experience: Experience) -> Mix:
     links, cells = ((p * (1 - p)).sum(dtype=float) for p in (experience.links, experience.cells))
-    doubt = np.clip(3 * np.sqrt(cells / (links + 1)), 1, 7)
-    kinds = usable_kinds(data)
-    tried, accepted, work = experience.moves[[4 * move + scope for move, scope in kinds]].T + [
-        [1],
-        [1],
-        [1000],
-    ]
+    doubt, kinds = np.clip(3 * np.sqrt(cells / (links + 1)), 1, 7), usable_kinds(data)
+    counts = experience.moves[[4 * move + scope for move, scope in kinds]]
+    tried, accepted, work = (counts + [1, 1, 1000]).T
     gain = accepted / work
     shares = np.clip(20 * gain / np.median(gain), 0.2, 1) * tried / work
     shares *= [
@@ -72,20 +70,30 @@ def _mix(data: Layout, experience: Experience) -> Mix:
     ]
     return {kind: WORK_SHARES[kind] * share for kind, share in zip(kinds, shares, strict=True)}
 
-# %% ../../nbs/api/22_tuning.ipynb #ed22a780
+# %% ../../nbs/api/22_tuning.ipynb #3c532265
 def _blend(*parts: tuple[float, Array]) -> Array:
     "A mixture of weights, each scaled to its share."
     return np.asarray(sum(share * weights / (weights.sum(dtype=float) or 1) for share, weights in parts))
 
 
-def _likeness(data: Layout) -> tuple[Array, Array]:
-    "For each pair of entities, the Jaccard index of their signals, and a weight for swapping them."
-    shown = np.zeros((data.n, len(data.first)), np.float32)
-    shown[data.entity, data.signal] = data.known
-    both = shown @ shown.T  # whole numbers, so exact on any number of cores
+class Likeness(NamedTuple):
+    overlap: Array  # for each pair of entities, the Jaccard index of their signals
+    nearness: Array  # and a weight that falls with their rank in Hamming distance
+
+
+def _as_table(data: Layout, values: Array) -> Array:
+    "Entity x signal, in whole numbers: products of such tables are exact on any number of cores."
+    table = np.zeros((data.n, len(data.first)))
+    table[data.entity, data.signal] = np.rint(values)
+    return table
+
+
+def likeness(data: Layout) -> Likeness:
+    shown = _as_table(data, data.known)
+    both = shown @ shown.T
     either = np.add.outer(both.diagonal(), both.diagonal()) - both
     rank = np.argsort(np.argsort(either - both, kind="stable"), kind="stable")
-    return both / np.maximum(either, 1), 1 / (rank + 2.0) ** 2
+    return Likeness(both / np.maximum(either, 1), (1 - np.eye(data.n)) / (rank + 2.0) ** 2)
 
 # %% ../../nbs/api/22_tuning.ipynb #5c4053d6
 def _would_explain(data: Layout, cells: Array) -> Array:
@@ -97,7 +105,12 @@ def _would_explain(data: Layout, cells: Array) -> Array:
         count[:, b] = (cells[own, None] * (first <= first[:, b, None])).sum(axis=0)
     return np.asarray(data.free * count**2 / (np.bincount(data.entity, minlength=data.n)[:, None] + 1))
 
-# %% ../../nbs/api/22_tuning.ipynb #555beb51
+# %% ../../nbs/api/22_tuning.ipynb #86e1ba51
+def _rivals(data: Layout, cells: Array) -> Array:
+    usual, rare = _as_table(data, 256 * cells), _as_table(data, 256 * np.sqrt(cells))
+    return np.asarray((usual @ rare.T) ** 2 * (1 - np.eye(data.n)))
+
+# %% ../../nbs/api/22_tuning.ipynb #797910c2
 def _attention(data: Layout, experience: Experience) -> Array | float:
     pairs = np.maximum(experience.slow_links, experience.slow_links.T)
     if not pairs.any():
@@ -111,12 +124,12 @@ def _attention(data: Layout, experience: Experience) -> Array | float:
         np.maximum(pairs / pairs.max(), np.where(frozen, 0.4, 0.05 + 0.3 * np.outer(entities, entities)))
     )
 
-
-def informed(data: Layout, experience: Experience) -> Proposals:
-    overlap, alike = _likeness(data)
+# %% ../../nbs/api/22_tuning.ipynb #871fd74d
+def informed(data: Layout, experience: Experience, alike: Likeness | None = None) -> Proposals:
+    overlap, nearness = alike or likeness(data)
     guesses = (0.1, data.free * overlap**2), (0.15, _would_explain(data, experience.cells)), (0.05, data.free)
     links = _blend((0.7, experience.links**0.7), *guesses)
-    cells = _blend(
-        (0.6, experience.cells**0.7), (0.15, experience.slow_cells), (0.25, np.ones(len(data.entity)))
-    )
-    return proposals(data, _mix(data, experience), links, cells, alike, _attention(data, experience))
+    any_cell = np.ones(len(data.entity))
+    cells = _blend((0.6, experience.cells**0.7), (0.15, experience.slow_cells), (0.25, any_cell))
+    pairs = _blend((0.7, _rivals(data, experience.cells)), (0.3, nearness))
+    return proposals(data, _mix(data, experience), links, cells, pairs, _attention(data, experience))

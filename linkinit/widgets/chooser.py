@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/80_explorer_data.ipynb #a8eba36a
+# %% ../../nbs/api/80_explorer_data.ipynb #44216bc5
 import ast
 import io
 import warnings
@@ -21,12 +21,16 @@ from linkinit.reading import read
 OWN, UPLOADED = "your data", "uploaded file"
 
 
+def row(*children: Any) -> Any:
+    "Widgets side by side, on as many lines as the screen needs."
+    return widgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+
+# %% ../../nbs/api/80_explorer_data.ipynb #8d3c1131
 def as_arguments(options: dict[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
 def _parse_options(text: str) -> dict[str, Any]:
-    "Text such as `drop='Total', step=10`, read as literals. Nothing in it is run."
     try:
         call = ast.parse(f"f({text})", mode="eval").body
         if not isinstance(call, ast.Call) or call.args:
@@ -35,24 +39,21 @@ def _parse_options(text: str) -> dict[str, Any]:
     except (SyntaxError, ValueError):
         raise ValueError("Write the options as in: drop=['Total'], blank='absent'") from None
 
-# %% ../../nbs/api/80_explorer_data.ipynb #306b4840
+# %% ../../nbs/api/80_explorer_data.ipynb #c7e878a3
+def _text_field(name: str, hint: str) -> Any:
+    return widgets.Text(description=name, placeholder=hint, continuous_update=False)
+
+
 class Chooser:
     def __init__(self, own: Observations | None, changed: Callable[[], None]) -> None:
         self.own = own
-        self.source = widgets.Dropdown(
-            description="Data", options=[OWN] * (own is not None) + [*_BY_NAME, UPLOADED]
-        )
+        menu = [*_BY_NAME, UPLOADED] if own is None else [OWN, *_BY_NAME, UPLOADED]
+        self.source = widgets.Dropdown(description="Data", options=menu)
         self.upload = widgets.FileUpload(description="Upload")
         self.transpose = widgets.Checkbox(description="signals are the rows", indent=False)
-        self.columns = {
-            name: widgets.Text(
-                description=name, placeholder="column, if a list of records", continuous_update=False
-            )
-            for name in ("entity", "signal", "time")
-        }
-        self.more = widgets.Text(
-            description="options", placeholder="drop=['Total'], blank='absent'", continuous_update=False
-        )
+        hint = "column, if a list of records"
+        self.columns = {name: _text_field(name, hint) for name in ("entity", "signal", "time")}
+        self.more = _text_field("options", "drop=['Total'], blank='absent'")
         self.fields = row(*self.columns.values(), self.more, self.transpose)
         self.box = widgets.VBox([row(self.source, self.upload), self.fields])
         self.controls = [self.source, self.upload, *self.fields.children]
@@ -70,21 +71,10 @@ class Chooser:
             return _BY_NAME[name](), f"li.datasets.{name}()", []
         if not self.upload.value:
             raise ValueError("Upload a file: a table, or a list of records.")
-        file = self.upload.value[-1]
-        typed = {
-            name: field.value
-            for name, field in (self.columns | {"transpose": self.transpose}).items()
-            if field.value
-        }
-        options = typed | _parse_options(self.more.value)
+        file, fields = self.upload.value[-1], self.columns | {"transpose": self.transpose}
+        options = {name: field.value for name, field in fields.items() if field.value}
+        options |= _parse_options(self.more.value)
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as said:
             data = read(io.BytesIO(file["content"]), **options)
-        return (
-            data,
-            f"li.read({file['name']!r}{as_arguments(options)})",
-            [str(warning.message) for warning in said],
-        )
-
-
-def row(*children: Any) -> Any:
-    return widgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+        code = f"li.read({file['name']!r}{as_arguments(options)})"
+        return data, code, [str(warning.message) for warning in said]

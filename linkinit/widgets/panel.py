@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/82_explorer_panel.ipynb #f265f262
-from collections.abc import Iterator
+# %% ../../nbs/api/82_explorer_panel.ipynb #bb126830
+import re
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from html import escape
@@ -20,116 +21,132 @@ from linkinit.driver import Progress, drive
 from linkinit.inference import start_run
 from linkinit.observations import Observations
 from linkinit.posterior import Posterior
+from linkinit.summaries import summary
 from linkinit.widgets.chooser import Chooser, as_arguments, row
 from linkinit.widgets.viewer import Viewer, plain
 
-
-def _number_field(name: str, value: str = "") -> Any:
-    style = {"style": {"description_width": "initial"}, "layout": {"width": "165px"}}
-    return widgets.Text(value, description=name, placeholder="learn", **style)
-
-
+# %% ../../nbs/api/82_explorer_panel.ipynb #5e5e3af8
 def _number(name: str, text: str) -> float:
     try:
-        return int(text) if text.strip().isdigit() else float(text.replace(",", "."))
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise ValueError
+        return int(text) if text.isdigit() else float(text.replace(",", "."))
     except ValueError:
-        raise ValueError(f"{name} must be a number, or empty, not '{text}'.") from None
+        raise ValueError(f"{name} must be a plain number, or empty, not '{text}'.") from None
 
 
-def _notice(text: str, colour: str) -> str:
-    style = f"border-left: 4px solid {colour}; padding: 2px 8px; white-space: pre-wrap"
-    return plain(f'<div style="{style}">{escape(text)}</div>')
+class _Settings(dict[str, Any]):
+    def __init__(self) -> None:
+        hints = {
+            "alpha": "learn",
+            "link_cost": "learn",
+            "initiator_cost": "learn",
+            "seed": "any",
+            "max_time": "300",
+        }
+        style = {"style": {"description_width": "initial"}, "layout": {"width": "165px"}}
+        for name, hint in hints.items():
+            self[name] = widgets.Text(description=name, placeholder=hint, **style)
+        self["seed"].value, self["max_time"].value = "0", "300"
 
-# %% ../../nbs/api/82_explorer_panel.ipynb #a6f62f54
-class Explorer(widgets.VBox):  # type: ignore[misc]
-    def __init__(self, start: Observations | Posterior | None, coordinates: Any = None) -> None:
-        self.posterior: Posterior | None = None
-        self.code, self._coordinates, self._stop = "", coordinates, Event()
-        self._chooser = Chooser(start.data if isinstance(start, Posterior) else start, self._load)
-        usual = {"alpha": "", "link_cost": "", "initiator_cost": "", "seed": "0", "max_time": "300"}
-        self._settings = {name: _number_field(name, value) for name, value in usual.items()}
-        self._settings["seed"].placeholder, self._settings["max_time"].placeholder = "any", "300"
-        self._run_button = widgets.Button(description="Run", button_style="primary")
-        self._stop_button = widgets.Button(description="Stop", disabled=True)
-        self._bar, self._note = widgets.FloatProgress(max=1), widgets.Label()
-        self._summary, self._message, self._result = widgets.HTML(), widgets.HTML(), widgets.VBox()
-        self._run_button.on_click(self._run)
-        self._stop_button.on_click(lambda _: self._stop.set())
-        buttons = row(self._run_button, self._stop_button, self._bar, self._note)
-        super().__init__(
-            [
-                self._chooser.box,
-                self._summary,
-                row(*self._settings.values()),
-                buttons,
-                self._message,
-                self._result,
-            ]
-        )
-        self._load()
-        if isinstance(start, Posterior):
-            with self._messages():
-                self._show(start)
+    def given(self) -> dict[str, Any]:
+        texts = {name: field.value.strip() for name, field in self.items()}
+        return {name: _number(name, text) for name, text in texts.items() if text}
+
+# %% ../../nbs/api/82_explorer_panel.ipynb #964c4548
+_GOOD, _DOUBTFUL, _BAD = "#2e8b57", "#e69f00", "#c0392b"
+
+
+class _Messages(widgets.HTML):  # type: ignore[misc]
+    def say(self, colour: str, *texts: str) -> None:
+        style = f"border-left: 4px solid {colour}; padding: 2px 8px; white-space: pre-wrap"
+        self.value = "".join(plain(f'<div style="{style}">{escape(text)}</div>') for text in texts)
 
     @contextmanager
-    def _messages(self) -> Iterator[None]:
+    def errors(self) -> Iterator[None]:
         try:
             yield
         except CancelledError:
-            self._message.value = _notice("Stopped before anything was sampled.", "#e69f00")
-        except Exception as error:  # on a thread or in a callback, nobody else would show it
-            self._message.value = _notice(str(error), "#c0392b")
+            self.say(_DOUBTFUL, "Stopped before anything was sampled.")
+        except Exception as error:
+            self.say(_BAD, str(error))
 
-    def _load(self) -> None:
-        self._summary.value, self._result.children, self._run_button.disabled = "", [], True
-        with self._messages():
-            self._data, self._data_code, said = self._chooser.load()
-            self._summary.value, self._run_button.disabled = plain(self._data._repr_html_()), False
-            self._message.value = "".join(_notice(text, "#e69f00") for text in said)
+# %% ../../nbs/api/82_explorer_panel.ipynb #69911721
+class _Runner:
+    "Does `job` on a thread, with `controls` switched off meanwhile."
+
+    def __init__(self, job: Callable[[], None], controls: list[Any]) -> None:
+        self.job, self.controls, self.stop = job, controls, Event()
+        self.run_button = widgets.Button(description="Run", button_style="primary")
+        self.stop_button = widgets.Button(description="Stop", disabled=True)
+        self.bar, self.note = widgets.FloatProgress(max=1), widgets.Label()
+        self.box = row(self.run_button, self.stop_button, self.bar, self.note)
+        self.run_button.on_click(self._start)
+        self.stop_button.on_click(lambda _: self.stop.set())
 
     def _busy(self, busy: bool) -> None:
-        for control in (self._run_button, *self._chooser.controls, *self._settings.values()):
+        for control in (self.run_button, *self.controls):
             control.disabled = busy
-        self._stop_button.disabled, self._bar.value = not busy, 0
-        self._note.value = "starting (the very first run compiles, for up to half a minute)" if busy else ""
+        self.stop_button.disabled, self.bar.value = not busy, 0
+        self.note.value = "starting (the very first run compiles, for up to half a minute)" if busy else ""
 
-    def _run(self, _: Any) -> None:
+    def _start(self, _: Any) -> None:
         self._busy(True)
-        self._stop.clear()
-        self._message.value, self._result.children = "", []
-        self._thread = Thread(target=self._sample, daemon=True)
-        self._thread.start()
+        self.stop.clear()
+        self.thread = Thread(target=self._work, daemon=True)
+        self.thread.start()
 
-    def _watch(self, progress: Progress) -> None:
-        self._bar.value, self._note.value = progress.spent, f"{progress.run.seconds:.0f} s: {progress.note}"
+    def _work(self) -> None:
+        self.job()
+        self._busy(False)
+
+    def watch(self, progress: Progress) -> None:
+        self.bar.value, self.note.value = progress.spent, f"{progress.run.seconds:.0f} s: {progress.note}"
+
+# %% ../../nbs/api/82_explorer_panel.ipynb #0c909785
+class Explorer(widgets.VBox):  # type: ignore[misc]
+    def __init__(self, start: Observations | Posterior | None, coordinates: Any = None) -> None:
+        self.posterior: Posterior | None = None
+        self.code, self._coordinates = "", coordinates
+        self._chooser = Chooser(start.data if isinstance(start, Posterior) else start, self._load)
+        self._settings, self._message = _Settings(), _Messages()
+        self._runner = _Runner(self._sample, [*self._chooser.controls, *self._settings.values()])
+        self._summary, self._result = widgets.HTML(), widgets.VBox()
+        above = [self._chooser.box, self._summary, row(*self._settings.values())]
+        super().__init__([*above, self._runner.box, self._message, self._result])
+        self._load()
+        if isinstance(start, Posterior):
+            with self._message.errors():
+                self._show(start)
+
+    def _load(self) -> None:
+        self._summary.value, self._result.children, self._runner.run_button.disabled = "", [], True
+        with self._message.errors():
+            self._data, self._data_code, said = self._chooser.load()
+            self._summary.value, self._runner.run_button.disabled = plain(self._data._repr_html_()), False
+            self._message.say(_DOUBTFUL, *said)
 
     def _sample(self) -> None:
-        with self._messages():
-            given: dict[str, Any] = {
-                name: _number(name, field.value)
-                for name, field in self._settings.items()
-                if field.value.strip()
-            }
-            code, max_time = (
-                f"li.fit({self._data_code}{as_arguments(given)})",
-                check_time(given.pop("max_time", 300)),
+        self._message.value, self._result.children = "", []
+        with self._message.errors():
+            given = self._settings.given()
+            code = f"li.fit({self._data_code}{as_arguments(given)})"
+            max_time = check_time(given.pop("max_time", 300))
+            run = drive(
+                start_run(self._data, **given), max_time, False, self._runner.watch, self._runner.stop
             )
-            post = Posterior(drive(start_run(self._data, **given), max_time, False, self._watch, self._stop))
             self.code = code
-            self._show(post)
-        self._busy(False)
+            self._show(Posterior(run))
 
     def _show(self, post: Posterior) -> None:
         self.posterior, own = post, post.data is self._chooser.own
-        self._message.value = _notice(
-            repr(post).split("\n\n")[0].partition("\n")[2], "#2e8b57" if post.converged else "#c0392b"
-        )
-        again = (
-            f" {'Reproduce' if post.converged else 'Repeat'} it with <code>{escape(self.code)}</code>"
-            * bool(self.code)
+        self._message.say(
+            _GOOD if post.converged else _BAD, "\n".join(summary(post._found, post.diagnostics)[1:])
         )
         self._viewer = Viewer(post, self._coordinates if own else None)
-        self._result.children = [
-            self._viewer.box,
-            widgets.HTML(plain(f"The result is this explorer's <code>.posterior</code>.{again}")),
-        ]
+        footer = "The result is this explorer's <code>.posterior</code>."
+        if self.code:
+            footer += (
+                f" {'Reproduce' if post.converged else 'Repeat'} it with <code>{escape(self.code)}</code>"
+            )
+        self._result.children = [self._viewer.box, widgets.HTML(plain(footer))]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/api/81_explorer_view.ipynb #332fc5cb
+# %% ../../nbs/api/81_explorer_view.ipynb #f1f47971
 import io
 from typing import Any
 
@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from linkinit import plots
 from linkinit.figures.networks import found_links
+from linkinit.observations import no_maths
 from linkinit.posterior import Posterior
 from linkinit.widgets.chooser import row
 
@@ -22,30 +23,46 @@ from linkinit.widgets.chooser import row
 def plain(html: str) -> str:
     "Keeps the notebook from reading labels as mathematics."
     html = html.replace("$", "<span>$</span>")
-    return f'<div class="tex2jax_ignore mathjax_ignore" style="line-height: 1.5">{html}</div>'
+    return no_maths(f'<div style="line-height: 1.5">{html}</div>')
 
 
 def _choices(labels: pd.Index) -> list[tuple[str, int]]:
     return [("(all)", -1), *((str(label), k) for k, label in enumerate(labels))]
 
-# %% ../../nbs/api/81_explorer_view.ipynb #80114b6b
+# %% ../../nbs/api/81_explorer_view.ipynb #b212b665
+def _draw(post: Posterior, signal: Any, entity: Any, time: Any, **shared: Any) -> tuple[bytes, pd.DataFrame]:
+    figure = Figure((11, 5), dpi=90, layout="constrained")
+    left, right = (part.subplots() for part in figure.subfigures(1, 2, width_ratios=[1.15, 1]))
+    if signal is not None:
+        plots.signal(post, signal, time=time, ax=left, **shared)
+        rows = post.top_initiators(None)
+        rows = rows[rows.signal.isin([signal])]
+    else:
+        plots.network(post, entity=entity, ax=left, **shared)
+        rows, drawn = post.top_links(None), found_links(post, shared["threshold"]) > 0
+        rows = rows[
+            drawn[post.links.index.get_indexer(rows.source), post.links.index.get_indexer(rows.target)]
+        ]
+        rows = rows if entity is None else rows[rows.source.isin([entity]) | rows.target.isin([entity])]
+    if time is not None:
+        plots.data(post, time=time, ax=right)
+    else:
+        (plots.links if signal is None else plots.initiators)(post, ax=right)
+    figure.savefig(image := io.BytesIO(), format="png")
+    return image.getvalue(), rows
+
+# %% ../../nbs/api/81_explorer_view.ipynb #44a280cb
 class Viewer:
     def __init__(self, post: Posterior, coordinates: Any = None) -> None:
         self.post, self.coordinates, data = post, coordinates, post.data
-        self.threshold = widgets.FloatSlider(
-            0.5, min=0, max=1, step=0.05, description="threshold", continuous_update=False
-        )
+        last, on_release = len(data.times) - 1, {"continuous_update": False}
+        self.threshold = widgets.FloatSlider(0.5, max=1, step=0.05, description="Threshold", **on_release)
         self.signal = widgets.Dropdown(options=_choices(data.signals), description="Signal")
         self.entity = widgets.Dropdown(options=_choices(data.entities), description="Entity")
-        last = len(data.times) - 1
-        self.time = widgets.IntSlider(
-            last, max=last, description="Time", readout=False, continuous_update=False
-        )
-        self.picture, self.table = (
-            widgets.Image(layout={"max_width": "100%", "object_fit": "contain"}),
-            widgets.HTML(),
-        )
-        controls = [self.threshold, self.signal, self.entity, *[self.time] * bool(last)]
+        self.time = widgets.IntSlider(last, max=last, description="Time", readout=False, **on_release)
+        self.picture = widgets.Image(layout={"max_width": "100%", "object_fit": "contain"})
+        self.table = widgets.HTML()
+        controls = [self.threshold, self.signal, self.entity] + ([self.time] if last else [])
         self.box = widgets.VBox([row(*controls), self.picture, self.table])
         for control in controls:
             control.observe(self._changed, "value")
@@ -59,28 +76,12 @@ class Viewer:
             self.draw()
 
     def draw(self) -> None:
-        post, data, figure = self.post, self.post.data, Figure((11, 5), dpi=90, layout="constrained")
-        left, right = (part.subplots() for part in figure.subfigures(1, 2, width_ratios=[1.15, 1]))
+        data = self.post.data
+        signal = data.signals[self.signal.value] if self.signal.value >= 0 else None
+        entity = data.entities[self.entity.value] if self.entity.value >= 0 else None
         time = data.times[self.time.value] if len(data.times) > 1 else None
-        shared = {"threshold": self.threshold.value, "coordinates": self.coordinates, "ax": left}
-        if self.signal.value >= 0:
-            plots.signal(post, name := data.signals[self.signal.value], time=time, **shared)
-            rows = post.top_initiators(None).loc[lambda table: table.signal == name]
-        else:
-            plots.network(
-                post,
-                entity=(name := data.entities[self.entity.value] if self.entity.value >= 0 else None),
-                **shared,
-            )
-            rows = post.top_links(int((found_links(post, self.threshold.value) > 0).sum()))
-            rows = rows if name is None else rows[(rows.source == name) | (rows.target == name)]
-        if time is not None:
-            plots.data(data, time=time, ax=right)
-        else:
-            (plots.initiators if self.signal.value >= 0 else plots.links)(post, ax=right)
-        figure.savefig(image := io.BytesIO(), format="png")
-        self.picture.value = image.getvalue()
-        table = rows.head(10).to_html(
-            index=False, float_format="{:.3f}".format, border=0, col_space=90, justify="left"
-        )
+        shared = {"threshold": self.threshold.value, "coordinates": self.coordinates}
+        self.picture.value, rows = _draw(self.post, signal, entity, time, **shared)
+        style = {"float_format": "{:.3f}".format, "border": 0, "col_space": 90, "justify": "left"}
+        table = rows.head(10).to_html(index=False, **style)
         self.table.value = plain(table if len(rows) else "Nothing here passes the threshold.")

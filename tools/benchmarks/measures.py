@@ -33,11 +33,8 @@ def link_precision(graph: Any, scores: Any) -> float:
 
 def gap(one: li.Posterior, other: li.Posterior) -> float:
     """The largest difference in any link or initiator probability."""
-    return float(
-        max(
-            abs(one.links - other.links).max(axis=None), abs(one.initiators - other.initiators).max(axis=None)
-        )
-    )
+    differences = one.links - other.links, one.initiators - other.initiators
+    return float(max(abs(table).max(axis=None) for table in differences))
 
 
 def mean(values: Any, digits: int = 3) -> float:

@@ -121,18 +121,19 @@ def from_the_prior(n: int, m: int, rng: np.random.Generator) -> li.Simulation:
 
 
 def calibration() -> Rows:
+    """The links of one table are right or wrong together, so the error is taken over tables."""
     rng = np.random.default_rng(0)
-    tables = [from_the_prior(8, 20, rng) for _ in range(300)]
-    real = np.concatenate([off_diagonal(data.graph) for data in tables])
-    said = np.concatenate(
-        [off_diagonal(li.fit(data, steps=30_000, seed=rng, progress=False).links) for data in tables]
-    )
+    tables = [from_the_prior(8, 20, rng) for _ in range(1000)]
+    real = np.array([off_diagonal(data.graph) for data in tables])
+    said = np.array([off_diagonal(li.fit(x, steps=30_000, seed=rng, progress=False).links) for x in tables])
     edges = [0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1]
     for k in range(len(edges) - 1):
         inside = np.digitize(said, edges[1:-1]) == k
+        surplus = ((real - said) * inside).sum(axis=1)
         yield {
             "probability given": f"{edges[k]} to {edges[k + 1]}",
             "links": inside.sum(),
             "mean probability": mean(said[inside]),
             "share that are real": mean(real[inside]),
+            "standard error": round(surplus.std(ddof=1) * len(tables) ** 0.5 / inside.sum(), 3),
         }
