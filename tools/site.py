@@ -54,8 +54,18 @@ myst_heading_anchors = 2
 nb_execution_mode = "off"
 nb_output_stderr = "remove"
 highlight_language = "python"
+smartquotes = False
 """
 STYLE = """
+@media (min-width: 78em) {  /* wide enough for 110 columns of code */
+  .content { width: 57em; padding: 0 2em; }
+  .sidebar-drawer { width: max(15em, 50% - 38em); }
+}
+@media (min-width: 78em) and (max-width: 92em) { .toc-drawer { display: none; } }
+article table.docutils { font-size: 0.9em; margin-left: 0; }
+article table.docutils th { text-align: left; }
+div.cell.tag_exported div.cell_input { border-left-color: #1f5fa8; }
+.cell_output .stream pre { white-space: pre-wrap; }
 .cell_output { overflow-x: auto; font-size: 0.9em; }
 .cell_output img { background: white; height: auto !important; }
 .cell_output table { border: 0; border-collapse: collapse; margin: 0.5em 0; }
@@ -98,6 +108,7 @@ def prepared(page: Path) -> nbformat.NotebookNode:
     if page.parent.name == "reference":
         nbclient.execute(notebook, cwd=str(NBS / page.parent))
     silent = {cell.id for cell in notebook.cells if cell.source.startswith("#| echo: false")}
+    exported = {cell.id for cell in notebook.cells if cell.source.startswith("#| export")}
     processed = dict2nb(notebook)
     processed["path_"] = str(NBS / page)
     NBProcessor(nb=processed, procs=Processors().procs()).process()
@@ -113,6 +124,8 @@ def prepared(page: Path) -> nbformat.NotebookNode:
             cell.source = cross_linked(cell.source, page)
         elif cell.get("id") in silent:
             cell.metadata["tags"] = ["remove-input"]
+        elif cell.get("id") in exported:
+            cell.metadata["tags"] = ["exported"]
         if cell.source:
             cells += [nbformat.v4.new_markdown_cell("".join(text)) for text in written] or [cell]
     notebook.cells = cells
