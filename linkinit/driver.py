@@ -110,9 +110,9 @@ def _round(pool: Workers, run: Run, tables: Proposals, length: int) -> list[Stre
 
 
 def _verdict(run: Run) -> tuple[bool, str]:
-    error = largest_error(run.averages, run.layout.n)
-    done = error <= run.precision and not judge(run.averages, error, run.precision)[1]
-    return done, f"error {error:.3f}, aiming at {run.precision:g}"
+    error, aim = largest_error(run.averages, run.layout.n), 0.9 * run.precision
+    done = error <= aim and not judge(run.averages, error, run.precision)[1]
+    return done, f"error {error:.3f}, aiming at {aim:.3g}"
 
 # %% ../nbs/api/33_driver.ipynb #e1e2f1c8
 def rounds(run: Run, max_time: float, pool: Workers) -> Iterator[Progress]:

@@ -62,6 +62,10 @@ STYLE = """
   .sidebar-drawer { width: max(15em, 50% - 38em); }
 }
 @media (min-width: 78em) and (max-width: 92em) { .toc-drawer { display: none; } }
+@media (max-width: 40em) {  /* so that a long name fits on a phone */
+  h1 { font-size: 1.8em; }
+  h2 { font-size: 1.15em; }
+}
 article table.docutils { font-size: 0.9em; margin-left: 0; }
 article table.docutils th { text-align: left; }
 div.cell.tag_exported div.cell_input { border-left-color: #1f5fa8; }

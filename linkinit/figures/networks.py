@@ -56,33 +56,34 @@ def _draw_arrows(ax: Any, places: Array, links: Array) -> None:
     ax.set(xticks=[], yticks=[])
 
 # %% ../../nbs/api/73_networks.ipynb #2f91c58e
-def _sides(points: Array, links: Array) -> Array:
-    "For each entity, 1 for above and -1 for below."
+_SIDES = np.array([[0, 1], [0, -1], [1, 0], [-1, 0]])  # above, below, right, left
+_ALIGNMENTS = [("center", "bottom"), ("center", "top"), ("left", "center"), ("right", "center")]
+
+
+def _best_sides(points: Array, links: Array) -> Array:
+    "For each entity, the rows of `_SIDES` from best to worst."
     offset = points[None] - points[:, None]
-    steepness = offset[..., 1] / (np.linalg.norm(offset, axis=2) + 1e-9)
-    return np.where(((links + 4 * links.T) * steepness).sum(axis=1) > 0, -1, 1)
+    along = (offset @ _SIDES.T).clip(0) / (np.linalg.norm(offset, axis=2, keepdims=True) + 1e-9)
+    hidden = np.einsum("ij,ijs->is", links + 4 * links.T, along**2)
+    return np.argsort(hidden + abs(_SIDES[:, 0]), kind="stable")
 
 
 def _draw_names(ax: Any, names: pd.Index, places: Array, links: Array, importance: Array) -> None:
     n, page = len(names), 0.85 * ax.bbox.size * 72 / ax.figure.dpi
     points = (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) * page
-    size, gap, sides, texts = (
-        8 if n <= 30 else 6.5,
-        _dot_size(n) ** 0.5 / 2 + 2,
-        _sides(points, links),
-        captions(names, 16),
-    )
+    size, gap = 8 if n <= 30 else 6.5, _dot_size(n) ** 0.5 / 2 + 2
+    sides, texts = _best_sides(points, links), captions(names, 16)
     box = {"facecolor": "white", "alpha": 0.7, "pad": 0.3, "linewidth": 0}
-    style = {"textcoords": "offset points", "ha": "center", "fontsize": size, "bbox": box, "zorder": 4}
-    taken: list[tuple[Array, float]] = []
-    for i in np.argsort(-importance, kind="stable")[
-        : 60 if n <= 100 else min(15, np.count_nonzero(importance))
-    ]:
-        half = 0.3 * size * len(texts[i])
-        for side in (sides[i], -sides[i]):
-            centre = points[i] + [0, side * (gap + size / 2)]
-            if not any((abs(centre - at) < [half + other, 1.3 * size]).all() for at, other in taken):
-                ax.annotate(texts[i], places[i], (0, side * gap), va="bottom" if side > 0 else "top", **style)
+    style = {"textcoords": "offset points", "fontsize": size, "bbox": box, "zorder": 4}
+    most = 60 if n <= 100 else min(15, np.count_nonzero(importance))
+    taken: list[tuple[Array, Array]] = []
+    for i in np.argsort(-importance, kind="stable")[:most]:
+        half = size * np.array([0.3 * len(texts[i]), 0.65])
+        for side in sides[i]:
+            centre, (ha, va) = points[i] + _SIDES[side] * (gap + half), _ALIGNMENTS[side]
+            outside = ha != "center" and not half[0] <= centre[0] <= page[0] - half[0]
+            if not outside and not any((abs(centre - at) < half + other).all() for at, other in taken):
+                ax.annotate(texts[i], places[i], gap * _SIDES[side], ha=ha, va=va, **style)
                 taken.append((centre, half))
                 break
 

@@ -16,8 +16,8 @@ from linkinit.sampler.paths import linked
 from linkinit.sampler.scoring import close_journal, full_likelihood, set_alpha
 from linkinit.sampler.state import State
 
-register_jitable(log_cost_density)
-register_jitable(log_seen)
+for _density in (log_cost_density, log_seen):
+    register_jitable(_density)
 
 # %% ../../nbs/api/20_parameters.ipynb #3590525c
 @kernel
