@@ -125,7 +125,7 @@ def calibration() -> Rows:
     rng = np.random.default_rng(0)
     tables = [from_the_prior(8, 20, rng) for _ in range(1000)]
     real = np.array([off_diagonal(data.graph) for data in tables])
-    said = np.array([off_diagonal(li.fit(x, steps=30_000, seed=rng, progress=False).links) for x in tables])
+    said = np.array([off_diagonal(li.fit(x, steps=300_000, seed=rng, progress=False).links) for x in tables])
     edges = [0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1]
     for k in range(len(edges) - 1):
         inside = np.digitize(said, edges[1:-1]) == k
