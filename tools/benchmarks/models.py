@@ -1,6 +1,7 @@
 """Other propagation models, Minimum Initiation and cross-validation."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,12 @@ def other_models() -> Rows:
         state = "converged" if post.converged else f"not converged (error {post.diagnostics.max_error:.2f})"
         yield {"data": "Rocky Mountain", "method": name, "result": f"{found}; {state} after {seconds:.0f} s"}
     problems = [(graph, frames[-1]) for graph, frames in map(cascade_problem, range(5))]
-    cascade = [
-        li.fit(last, model=MODELS["IndependentCascade"], seed=0, max_time=5, progress=False).links
-        for _, last in problems
-    ]
-    for name, scores in [
-        ("IndependentCascade, 5 s", cascade),
-        ("correlation", [correlation(last) for _, last in problems]),
-    ]:
+    fit = partial(li.fit, model=MODELS["IndependentCascade"], seed=0, progress=False)
+    methods = {
+        f"IndependentCascade, {time} s": [fit(last, max_time=time).links for _, last in problems]
+        for time in (5, 30)
+    }
+    for name, scores in (methods | {"correlation": [correlation(last) for _, last in problems]}).items():
         score = mean([link_precision(graph, own) for (graph, _), own in zip(problems, scores, strict=True)])
         yield {"data": "Cascades, last frame", "method": name, "result": f"average precision {score}"}
 
