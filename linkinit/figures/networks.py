@@ -62,9 +62,11 @@ _ALIGNMENTS = [("center", "bottom"), ("center", "top"), ("left", "center"), ("ri
 
 def _best_sides(points: Array, links: Array) -> Array:
     "For each entity, the rows of `_SIDES` from best to worst."
-    offset = points[None] - points[:, None]
-    along = (offset @ _SIDES.T).clip(0) / (np.linalg.norm(offset, axis=2, keepdims=True) + 1e-9)
-    hidden = np.einsum("ij,ijs->is", links + 4 * links.T, along**2)
+    weight, hidden = links + 4 * links.T, np.zeros((len(points), len(_SIDES)))
+    i, j = np.nonzero(weight)
+    offset = points[j] - points[i]
+    along = (offset @ _SIDES.T).clip(0) / (np.linalg.norm(offset, axis=1, keepdims=True) + 1e-9)
+    np.add.at(hidden, i, weight[i, j, None] * along**2)
     return np.argsort(hidden + abs(_SIDES[:, 0]), kind="stable")
 
 
